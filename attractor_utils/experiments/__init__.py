@@ -1,0 +1,6 @@
+"""Measurements over many networks: critical loads and parameter sweeps."""
+
+from .sweeps import grid, sweep
+from .transition import SimulatedLoad, critical_load
+
+__all__ = ["SimulatedLoad", "critical_load", "grid", "sweep"]

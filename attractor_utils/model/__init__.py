@@ -1,0 +1,1 @@
+"""One finite network: activation, patterns, weights, spectrum and dynamics."""

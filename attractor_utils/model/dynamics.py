@@ -1,0 +1,124 @@
+"""Integrate many initial states at once, each with its own step size.
+
+scipy's solve_ivp would treat a batch as one system: its error norm would average over the cues,
+and one diverging cue would stall the rest. So we drive scipy's Dormand-Prince tableau by column.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from scipy.integrate import RK45
+
+from .checks import Array, finite_array, require_memory, require_range
+
+_RUNAWAY = 1e6  # times the scale of the patterns
+_MAX_STEPS = 200_000
+
+
+@dataclass(frozen=True, eq=False)
+class Recall:
+    """Where the dynamics took each cue. For a single cue, the last axis is dropped.
+
+    Attributes
+    ----------
+    final
+        The last state, of shape ``(n_neurons, n_cues)``.
+    status
+        ``"converged"`` to some fixed point (not always a stored one), ``"diverged"`` past a
+        million times the largest pattern or cue, or still ``"moving"`` when the time ran out.
+    time
+        When that happened, in units of the time constant.
+    trajectory
+        The states at ``record_times``, of shape ``(n_times, n_neurons, n_cues)``. A cue that has
+        converged or diverged keeps its last state.
+    """
+
+    final: Array
+    status: NDArray[np.str_]
+    time: Array
+    trajectory: Array
+
+
+def integrate(
+    velocity: Callable[[Array], Array],
+    start: Array,
+    *,
+    scale: float,
+    duration: float,
+    record_times: ArrayLike | None,
+    tolerance: float,
+) -> Recall:
+    """Follow ``velocity`` from ``start``, one state or one per column, until each comes to rest."""
+    require_range("duration", duration, 0, open_low=True)
+    require_range("tolerance", tolerance, 1e-12, 1e-2)
+    marks = _checked_times(record_times, duration)
+    require_memory((len(marks) + 12.0) * start.size, "Recording these trajectories")
+    state = start.reshape(len(start), -1).copy()
+    n_cues = state.shape[1]
+    runaway = _RUNAWAY * np.maximum(scale, np.abs(state).max(axis=0))
+    trajectory = np.empty((len(marks), *state.shape))
+    stops = np.append(marks, duration)
+    status = np.full(n_cues, "moving", dtype="U9")
+    time, step, next_stop = np.zeros(n_cues), np.full(n_cues, 0.01), np.zeros(n_cues, dtype=int)
+
+    with np.errstate(all="ignore"):
+        slope = velocity(state)
+        for _ in range(_MAX_STEPS):
+            size, speed = np.abs(state).max(axis=0), np.abs(slope).max(axis=0)
+            status[speed <= tolerance * np.maximum(size, scale)] = "converged"
+            status[(size > runaway) | ~np.isfinite(speed)] = "diverged"
+            live = np.flatnonzero((status == "moving") & (next_stop < len(stops)))
+            if live.size == 0:
+                break
+            remaining = stops[next_stop[live]] - time[live]
+            trial = np.minimum(step[live], remaining)
+            ahead, new_slope, error = _step(velocity, state[:, live], slope[:, live], trial)
+            # Steps must be far more accurate than the speed that counts as rest.
+            allowed = tolerance / 100 * np.maximum(size[live], scale)
+            ratio = np.nan_to_num(error / allowed, nan=np.inf, posinf=np.inf)
+            good = ratio <= 1
+            arrived = good & (trial == remaining)
+            proposal = trial * np.clip(0.9 * ratio**-0.2, 0.2, 5)
+            step[live] = np.where(arrived, step[live], proposal)
+            moved = live[good]
+            state[:, moved], slope[:, moved] = ahead[:, good], new_slope[:, good]
+            time[moved] += trial[good]
+            landed = live[arrived]
+            time[landed] = stops[next_stop[landed]]
+            recorded = landed[next_stop[landed] < len(marks)]
+            trajectory[next_stop[recorded], :, recorded] = state[:, recorded].T
+            next_stop[landed] += 1
+        else:
+            raise RuntimeError(
+                f"The dynamics are too stiff: {_MAX_STEPS} steps reached only t = "
+                f"{time[live].min():.3g}. Use a shorter duration or a larger tolerance."
+            )
+
+    for cue in range(n_cues):
+        trajectory[next_stop[cue] :, :, cue] = state[:, cue]
+    if start.ndim == 1:
+        return Recall(state[:, 0], status[0], time[0], trajectory[..., 0])
+    return Recall(state, status, time, trajectory)
+
+
+def _step(
+    velocity: Callable[[Array], Array], state: Array, slope: Array, step: Array
+) -> tuple[Array, Array, Array]:
+    """One Dormand-Prince step: the new state, its velocity and the largest error per column."""
+    stages = np.empty((RK45.n_stages + 1, state.size))
+    stages[0] = slope.ravel()
+    for k in range(1, RK45.n_stages + 1):
+        weights = RK45.A[k, :k] if k < RK45.n_stages else RK45.B
+        ahead = state + step * (weights @ stages[:k]).reshape(state.shape)
+        stages[k] = velocity(ahead).ravel()
+    error = step * np.abs(RK45.E @ stages).reshape(state.shape).max(axis=0)
+    return ahead, stages[-1].reshape(state.shape), error
+
+
+def _checked_times(record_times: ArrayLike | None, duration: float) -> Array:
+    marks = finite_array("record_times", [] if record_times is None else record_times)
+    if marks.ndim != 1 or (np.diff(marks, prepend=0, append=duration) < 0).any():
+        raise ValueError(f"record_times must be a list that rises from 0 to at most {duration:g}.")
+    return marks

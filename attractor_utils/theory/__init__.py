@@ -1,0 +1,1 @@
+"""Predictions for networks with many neurons."""
