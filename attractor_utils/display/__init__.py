@@ -1,0 +1,31 @@
+"""What a chapter shows: figures, computed prose, key numbers and explorers.
+
+The same calls work in JupyterLab, under papermill and in a plain script. If the environment
+variable ``ATTRACTOR_OUTPUT`` names a folder, figures and key numbers are also saved there.
+"""
+
+from attractor_utils.extras import import_extra
+
+import_extra("matplotlib", "book")
+import_extra("IPython", "book")
+
+from attractor_utils.display.explorer import Slider, explore  # noqa: E402
+from attractor_utils.display.outputs import literal, say, show, table  # noqa: E402
+from attractor_utils.display.results import output_path, record  # noqa: E402
+from attractor_utils.display.style import COLORS, band, letter, panels, shades  # noqa: E402
+
+__all__ = [
+    "COLORS",
+    "Slider",
+    "band",
+    "explore",
+    "letter",
+    "literal",
+    "output_path",
+    "panels",
+    "record",
+    "say",
+    "shades",
+    "show",
+    "table",
+]
