@@ -1,0 +1,57 @@
+# `attractor-book build` executes the chapters, turns them into pages, and then gives those pages
+# and this file to Jupyter Book.
+title: Stable memories in attractor networks
+author: the attractor-utils authors
+copyright: "2026"
+only_build_toc_files: true
+exclude_patterns: [_extra]
+
+execute:
+  execute_notebooks: "off"
+
+parse:
+  myst_enable_extensions: [colon_fence, deflist, dollarmath]
+
+bibtex_bibfiles: [book/references.bib]
+
+sphinx:
+  recursive_update: true
+  config:
+    language: en
+    # Jupyter Book's own list, without sphinx_thebe, which throws an error on every page.
+    extensions:
+      - jupyter_book
+      - myst_nb
+      - sphinx.ext.autodoc
+      - sphinx.ext.napoleon
+      - sphinx-mathjax-offline
+      - sphinx_book_theme
+      - sphinx_comments
+      - sphinx_copybutton
+      - sphinx_design
+      - sphinx_external_toc
+      - sphinxcontrib.bibtex
+    myst_heading_anchors: 3
+    bibtex_reference_style: author_year
+    bibtex_default_style: plain
+    autodoc_member_order: bysource
+    autodoc_typehints: none
+    autodoc_preserve_defaults: true
+    add_module_names: false
+    napoleon_use_rtype: false
+    napoleon_use_ivar: true
+    # Types from other libraries have no page here to link to.
+    nitpick_ignore_regex: [["py:(class|obj|exc)", ".*"]]
+    html_copy_source: false
+    html_extra_path: [_extra]
+    html_static_path: [book/_static]
+    html_css_files: [book.css]
+    html_js_files: [book.js]
+    html_favicon: book/_static/favicon.svg
+    html_context:
+      default_mode: auto
+    html_theme_options:
+      navbar_persistent: []  # or the phone menu is dead, and the search box shows twice
+      use_download_button: false  # each chapter links to its own notebook
+      use_fullscreen_button: false
+      home_page_in_toc: true

@@ -1,0 +1,29 @@
+format: jb-book
+root: book/index
+parts:
+  - caption: The paper
+    chapters:
+      - file: nbs/01_model
+      - file: nbs/02_replica_capacity
+      - file: nbs/03_circular_law
+      - file: nbs/04_outliers
+      - file: nbs/05_phase_diagrams
+      - file: nbs/06_sparse_patterns
+      - file: book/replication
+  - caption: Beyond the paper
+    chapters:
+      - file: nbs/07_cavity_theory
+      - file: nbs/08_recall
+      - file: nbs/09_your_patterns
+  - caption: Manual
+    chapters:
+      - file: book/manual/install
+      - file: book/manual/headless
+      - file: book/manual/your-data
+      - file: book/manual/performance
+      - file: book/manual/contributing
+  - caption: Reference
+    chapters:
+      - file: book/notation
+      - file: book/api
+      - file: book/bibliography

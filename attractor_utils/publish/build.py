@@ -1,0 +1,111 @@
+"""``attractor-book build``: execute every chapter, and make the site."""
+
+import os
+import re
+import subprocess
+import sys
+import time
+from dataclasses import replace
+from pathlib import Path
+
+import joblib
+from nbformat import NotebookNode
+
+from attractor_utils.publish import BookError
+from attractor_utils.publish.execute import Job, execute
+from attractor_utils.publish.files import FORMAT_VERSION, deliver, staging, write_json
+from attractor_utils.publish.page import Page
+from attractor_utils.publish.site import Site
+from attractor_utils.publish.sources import find_chapters, tags
+
+_SLOWEST = (5, 6, 7, 2)  # started first, so that the cores finish together
+
+
+def build(root: Path, profile: str, output: Path, reuse: bool = False) -> None:
+    """Build the book in ``root``. The site in ``output/html`` changes only if all goes well."""
+    started = time.monotonic()
+    jobs = [
+        Job(chapter, profile, chapter.values(profile), output / "chapters" / chapter.name)
+        for chapter in find_chapters(root)
+    ]
+    for job in jobs:
+        if not job.chapter.is_paired():
+            print(f"Note: {job.chapter.name}.ipynb differs from the .py, which is the one we run.")
+    due = [job for job in jobs if not (reuse and _is_current(job))]
+    due.sort(key=lambda job: (*_SLOWEST, job.chapter.number).index(job.chapter.number))
+    with staging(output) as staged:
+        execute(
+            [replace(job, folder=staged / job.chapter.name) for job in due],
+            output,
+            {"TQDM_DISABLE": "1"},
+            at_once=joblib.cpu_count(),
+            on_finish=lambda job: deliver(
+                job.folder, output / "chapters" / job.folder.name, "build"
+            ),
+        )
+        print("Making the site", flush=True)
+        notebooks = {job.chapter.name: _with_current_prose(job) for job in jobs}
+        site = Site(root, [Page(job, notebooks[job.chapter.name]) for job in jobs], profile)
+        site.write(staged / "src")
+        finished = staged / "finished"
+        finished.mkdir()
+        _jupyter_book(staged / "src").rename(finished / "html")
+        seconds = round(time.monotonic() - started, 1)
+        summary = {
+            "format_version": FORMAT_VERSION,
+            "profile": profile,
+            "seconds": seconds,
+            "chapter_seconds": {n: nb.metadata.papermill.duration for n, nb in notebooks.items()},
+            "verdicts": {
+                f"{name}/{claim.id}": claim.verdict
+                for name, claims in site.claims.items()
+                for claim in claims
+            },
+        }
+        write_json(finished / "build.json", summary)
+        deliver(finished, output, "build")
+    print(f"Built the {profile} profile in {seconds:.0f} s. Open {output / 'html' / 'index.html'}")
+
+
+def _code_cells(notebook: NotebookNode) -> list[NotebookNode]:
+    return [
+        c for c in notebook.cells if c.cell_type == "code" and "injected-parameters" not in tags(c)
+    ]
+
+
+def _is_current(job: Job) -> bool:
+    """Whether an earlier build ran the same cells with the same parameters."""
+    if not (job.notebook_path.exists() and (job.folder / "results.json").exists()):
+        return False
+    summary = job.summary()
+    old, new = (
+        [c.source for c in _code_cells(nb)] for nb in (job.executed(), job.chapter.notebook)
+    )
+    return old == new and (summary["profile"], summary["parameters"]) == (job.profile, job.values)
+
+
+def _with_current_prose(job: Job) -> NotebookNode:
+    """The executed notebook, with the Markdown and the tags that the script has now."""
+    notebook = job.executed()
+    outputs = (cell.outputs for cell in _code_cells(notebook))
+    notebook.cells = [
+        NotebookNode(cell, outputs=next(outputs)) if cell.cell_type == "code" else cell
+        for cell in job.chapter.notebook.cells
+    ]
+    return notebook
+
+
+def _jupyter_book(source: Path) -> Path:
+    program = [sys.executable, "-P", "-c", "from jupyter_book.cli.main import main; main()"]
+    result = subprocess.run(
+        [*program, "build", str(source), "-W", "-n", "--keep-going", "-q"],
+        capture_output=True,
+        encoding="utf-8",
+        errors="replace",
+        env={**os.environ, "NO_COLOR": "1", "PYTHONUTF8": "1"},
+    )
+    if result.returncode:
+        log = (result.stdout + result.stderr).replace(str(source) + os.sep, "")
+        warnings = re.findall(r"^.*\b(?:WARNING|ERROR|CRITICAL): .*", log, re.M)
+        raise BookError("The site has problems:\n" + "\n".join(warnings or [log]))
+    return source / "_build" / "html"

@@ -1,0 +1,153 @@
+"""Executing chapters side by side, with progress, and stopping at the first failure."""
+
+import json
+import os
+import subprocess
+import sys
+import threading
+import time
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import nbformat
+from nbformat import NotebookNode
+
+from attractor_utils.publish import BookError
+from attractor_utils.publish.files import FORMAT_VERSION, read_json, write_json
+from attractor_utils.publish.sources import Chapter
+
+_HEARTBEAT = 15  # seconds between two reports of progress
+_ONE_THREAD = [
+    "OPENBLAS_NUM_THREADS",
+    "OMP_NUM_THREADS",
+    "MKL_NUM_THREADS",
+    "VECLIB_MAXIMUM_THREADS",
+]
+
+
+@dataclass(frozen=True)
+class Job:
+    """A chapter, the values to run it with, and the folder that receives what it makes."""
+
+    chapter: Chapter
+    profile: str
+    values: dict[str, Any]
+    folder: Path
+
+    @property
+    def notebook_path(self) -> Path:
+        return self.folder / f"{self.chapter.name}.ipynb"
+
+    def executed(self) -> NotebookNode:
+        return nbformat.read(self.notebook_path, 4)
+
+    def summary(self) -> dict[str, Any]:
+        return read_json(self.folder / "results.json")
+
+
+def execute(
+    jobs: Iterable[Job],
+    logs: Path,
+    environment: Mapping[str, str],
+    at_once: int = 1,
+    on_finish: Callable[[Job], None] = lambda job: None,
+) -> None:
+    """Execute the jobs in order, ``at_once`` at a time. A failure's traceback goes to ``logs``."""
+    waiting, running = list(jobs), list[_Worker]()
+    last_report = time.monotonic()
+    try:
+        while waiting or running:
+            while waiting and len(running) < at_once:
+                running.append(_Worker(waiting.pop(0), environment))
+            time.sleep(0.05)
+            for worker in [worker for worker in running if worker.process.poll() is not None]:
+                running.remove(worker)
+                worker.finish(logs)
+                on_finish(worker.job)
+            if running and time.monotonic() - last_report > _HEARTBEAT:
+                last_report = time.monotonic()
+                queue = f"; {len(waiting)} to come" if waiting else ""
+                print("  " + "; ".join(map(str, running)) + queue, flush=True)
+    finally:
+        for worker in running:
+            worker.stop()
+
+
+class _Worker:
+    """The process that executes one job. Its working directory is the user's."""
+
+    def __init__(self, job: Job, environment: Mapping[str, str]) -> None:
+        print(f"Running {job.chapter.name} ({job.profile} profile)", flush=True)
+        job.folder.mkdir(parents=True, exist_ok=True)
+        self.job, self.started, self.progress = job, time.monotonic(), "starting"
+        self.process = subprocess.Popen(
+            [sys.executable, "-P", "-m", "attractor_utils.publish.worker"],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            encoding="utf-8",
+            errors="replace",
+            env={
+                **os.environ,
+                **dict.fromkeys(_ONE_THREAD, "1"),
+                **environment,
+                "ATTRACTOR_OUTPUT": str(job.folder.resolve()),
+                "ATTRACTOR_PROFILE": job.profile,
+                "MPLBACKEND": "module://matplotlib_inline.backend_inline",
+            },
+        )
+        threading.Thread(target=self._converse, daemon=True).start()
+
+    def __str__(self) -> str:
+        return f"{self.job.chapter.name}: {self.progress}, {time.monotonic() - self.started:.0f} s"
+
+    def _converse(self) -> None:
+        job, stdin, stdout = self.job, self.process.stdin, self.process.stdout
+        assert stdin and stdout
+        defaults = job.chapter.parameters
+        changed = {name: v for name, v in job.values.items() if v != defaults[name].default}
+        request = {"script": str(job.chapter.path), "values": changed, "folder": str(job.folder)}
+        with stdin:
+            json.dump(request, stdin)
+        with stdout:
+            for line in stdout:
+                if line.startswith("cell "):
+                    self.progress = line.strip()
+
+    def stop(self) -> None:
+        self.process.terminate()
+        try:
+            self.process.wait(10)
+        except subprocess.TimeoutExpired:
+            self.process.kill()
+
+    def finish(self, logs: Path) -> None:
+        job, name = self.job, self.job.chapter.name
+        if (job.folder / "failure.json").exists():
+            failure = read_json(job.folder / "failure.json")
+            log = logs / f"{name}.traceback.log"
+            with log.open("a", encoding="utf-8") as file:
+                print(time.ctime(), failure["traceback"], file=file, sep="\n", end="\n\n")
+            raise BookError(f"{name} failed. {failure['cause']}\nThe traceback is in {log}")
+        if self.process.returncode or not job.notebook_path.exists():
+            raise BookError(f"{name} stopped unexpectedly at {self.progress}.")
+        seconds = round(time.monotonic() - self.started, 1)
+        recorded = job.summary()["results"] if (job.folder / "results.json").exists() else {}
+        summary = {"format_version": FORMAT_VERSION, "chapter": name, "profile": job.profile}
+        write_json(
+            job.folder / "results.json", {**summary, "parameters": job.values, "results": recorded}
+        )
+        notebook = job.executed()
+        notebook.metadata.papermill.duration = seconds  # with the start of the kernel
+        for cell in notebook.cells:
+            if cell.cell_type == "code":
+                cell.outputs = [output for output in cell.outputs if not _is_progress(output)]
+        nbformat.write(notebook, job.notebook_path)
+        print(f"Finished {name} in {seconds:.0f} s", flush=True)
+
+
+def _is_progress(output: NotebookNode) -> bool:
+    """Whether an output holds nothing but a progress bar, which redraws itself after a return."""
+    lines = output.text.split("\n") if output.get("name") == "stderr" else ["no"]
+    return all("\r" in line or not line.strip() for line in lines)

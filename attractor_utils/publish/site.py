@@ -1,0 +1,144 @@
+"""Writing the site's sources: the chapters, and the prose with its numbers filled in."""
+
+import posixpath
+import re
+import shutil
+from collections.abc import Sequence
+from pathlib import Path
+
+import nbformat
+
+from attractor_utils.publish import BookError, markup, verdicts
+from attractor_utils.publish.page import Page, Picture
+
+_FIELD = re.compile(r"\{\{\s*(.*?)\s*\}\}|<!-- (verdicts|parameters) -->")
+
+
+class Site:
+    """The finished chapters, and what pages may say about them."""
+
+    def __init__(self, root: Path, pages: Sequence[Page], profile: str) -> None:
+        self.root, self.profile = root, profile
+        self.pages = {page.job.chapter.name: page for page in pages}
+        self.results = {name: page.job.summary()["results"] for name, page in self.pages.items()}
+        self.claims = {
+            name: verdicts.read_claims(root / "book" / "claims" / f"{name}.yml", results)
+            for name, results in self.results.items()
+        }
+        self.equations: dict[str, str] = {}
+        for name, page in self.pages.items():
+            prose = "\n\n".join(c.source for c in page.cells if c.cell_type == "markdown")
+            for number in markup.equation_numbers(prose):
+                if number in self.equations:
+                    raise BookError(f"{name} has a second equation numbered {number}.")
+                self.equations[number] = name
+
+    def write(self, folder: Path) -> None:
+        """Fill ``folder`` with a Jupyter Book that needs no execution."""
+        shutil.copytree(self.root / "book", folder / "book", ignore=shutil.ignore_patterns(".*"))
+        for name in ("_config.yml", "_toc.yml"):
+            shutil.copyfile(self.root / name, folder / name)
+        for path in sorted((folder / "book").rglob("*.md")):
+            here = path.relative_to(folder).as_posix()
+            text = self._fill(path.read_text(encoding="utf-8"), here)
+            path.write_text(self._link(text, here), encoding="utf-8")
+        (folder / "nbs").mkdir()
+        for name, page in self.pages.items():
+            text = self._link(self._chapter(page), f"nbs/{name}.md")
+            (folder / "nbs" / f"{name}.md").write_text(text, encoding="utf-8")
+            images = folder / "_extra" / "nbs" / name  # Sphinx copies _extra as it is
+            images.mkdir(parents=True)
+            for picture in page.pictures.values():
+                (images / f"{picture.name}.png").write_bytes(picture.png)
+            download = nbformat.from_dict(page.job.chapter.notebook)
+            download.metadata.pop("jupytext", None)  # it travels without its twin
+            nbformat.write(download, images.with_suffix(".ipynb"))
+
+    def _chapter(self, page: Page) -> str:
+        chapter = page.job.chapter
+        body = page.markdown(lambda picture: f"{chapter.name}/{picture.name}.png", warnings=False)
+        return (
+            f"# {chapter.number}. {chapter.title}\n\n"
+            f'<p class="byline"><a class="download-notebook" href="{chapter.name}.ipynb" download>'
+            f'Download the notebook</a><a href="../book/manual/headless.html">Run it with your own '
+            f"parameters</a><span>Computed with the {self.profile} profile</span></p>\n\n{body}\n"
+        )
+
+    def _link(self, text: str, here: str) -> str:
+        def page_of(number: str) -> str:
+            if number not in self.equations:
+                raise BookError(f"{here} mentions Eq. ({number}), but no chapter has it.")
+            return _relative(f"nbs/{self.equations[number]}.html", here)
+
+        def change(words: str, file: str, anchor: str) -> str:
+            name, anchor = Path(file).stem, anchor.lower()
+            if name in self.pages and anchor in self.pages[name].pictures:
+                return self._figure_link(name, anchor, here, words)
+            file = re.sub(r"\.ipynb$", ".md", file)
+            return f"[{words}]({file}#{anchor})" if anchor else f"[{words}]({file})"
+
+        return markup.change_links(markup.upgrade_equations(text, page_of), change)
+
+    def _fill(self, text: str, here: str) -> str:
+        def field(found: re.Match[str]) -> str:
+            try:
+                return self._field((found[1] or found[2] or "").split(), here)
+            except (KeyError, ValueError, TypeError) as error:
+                raise BookError(f"{here} asks for {found[0]}, which fails: {error!r}") from error
+
+        return markup.outside_code(text, lambda prose: _FIELD.sub(field, prose))
+
+    def _field(self, words: list[str], here: str) -> str:
+        match words:
+            case ["profile"]:
+                return self.profile
+            case ["result", chapter, name, *style]:
+                value = self.results[chapter][name]
+                return "(not measured)" if value is None else format(value, "".join(style))
+            case ["figure", chapter, name]:
+                image = self._picture(chapter, name).image(
+                    _relative(f"nbs/{chapter}/{name}.png", here)
+                )
+                return f'<figure class="picture">{image}</figure>\n'
+            case ["verdicts"]:
+                return self._verdicts(here)
+            case ["parameters"]:
+                return "\n\n".join(map(_parameter_table, self.pages.values()))
+        raise ValueError("there is no such field")
+
+    def _verdicts(self, here: str) -> str:
+        blocks = [verdicts.tally([claim for claims in self.claims.values() for claim in claims])]
+        for name, claims in self.claims.items():
+            chapter = self.pages[name].job.chapter
+            if claims:
+                blocks.append(f"### {chapter.number}. {chapter.title}")
+            blocks += [verdicts.card(c, self._figure_link(name, c.figure, here)) for c in claims]
+        return "\n\n".join(blocks)
+
+    def _picture(self, chapter: str, name: str) -> Picture:
+        if name not in self.pages[chapter].pictures:
+            raise BookError(
+                f"A page or a claim refers to the figure {name}, but {chapter} has none."
+            )
+        return self.pages[chapter].pictures[name]
+
+    def _figure_link(self, chapter: str, name: str, here: str, words: str = "") -> str:
+        words = words or f"Figure {self._picture(chapter, name).number}"
+        return f'<a href="{_relative(f"nbs/{chapter}.html", here)}#figure-{name}">{words}</a>'
+
+
+def _relative(target: str, here: str) -> str:
+    return posixpath.relpath(f"/{target}", posixpath.dirname(f"/{here}"))
+
+
+def _parameter_table(page: Page) -> str:
+    chapter = page.job.chapter
+    paper = chapter.values("paper")
+    rows = [f"### {chapter.name}", "", "| Parameter | Default | Meaning |", "|---|---|---|"]
+    for name, parameter in chapter.parameters.items():
+        value = f"`{parameter.default!r}`"
+        if paper[name] != parameter.default:
+            value += f"<br>paper: `{paper[name]!r}`"
+        meaning = re.sub(r"[|*_<\[]", r"\\\g<0>", parameter.comment)
+        rows.append(f"| `{name}` | {value} | {meaning} |")
+    return "\n".join(rows)

@@ -1,0 +1,132 @@
+"""The paper's claims, judged by fixed criteria on the numbers that the chapters recorded."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from attractor_utils.publish import BookError
+from attractor_utils.publish.files import read_json
+from attractor_utils.publish.sources import read_yaml
+
+HOLDS, IN_PART, FAILS, UNTESTED = VERDICTS = (
+    "holds",
+    "holds in part",
+    "does not hold",
+    "not tested at this profile",
+)
+_STYLE = dict(zip(VERDICTS, ["holds", "in-part", "fails", "untested"], strict=True))
+
+
+@dataclass(frozen=True)
+class Check:
+    """A measured value, and the bounds that it has to respect."""
+
+    label: str
+    value: float | None
+    at_least: float | None = None
+    at_most: float | None = None
+
+    @property
+    def verdict(self) -> str:
+        if self.value is None:
+            return UNTESTED
+        too_low = self.at_least is not None and self.value < self.at_least
+        too_high = self.at_most is not None and self.value > self.at_most
+        return FAILS if too_low or too_high else HOLDS
+
+
+@dataclass(frozen=True)
+class Claim:
+    """One statement of the paper, the figure that tests it, and its checks."""
+
+    id: str
+    statement: str
+    figure: str
+    checks: tuple[Check, ...]
+
+    @property
+    def verdict(self) -> str:
+        outcomes = {check.verdict for check in self.checks}
+        if UNTESTED in outcomes:
+            return UNTESTED
+        return outcomes.pop() if len(outcomes) == 1 else IN_PART
+
+
+def read_claims(path: Path, results: Mapping[str, Any]) -> list[Claim]:
+    """The claims in one chapter's file, if it has one, with that chapter's measurements."""
+
+    def check(measure: str, label: str, **bounds: Any) -> Check:
+        if not isinstance(results.get(measure, ""), int | float | None):
+            raise BookError(f"{path} measures {measure}, but the chapter records no such number.")
+        if not bounds:
+            raise ValueError(f"{measure} needs at_least or at_most")
+        return Check(label, results[measure], **{key: float(x) for key, x in bounds.items()})
+
+    try:
+        return [
+            Claim(**{**entry, "checks": tuple(check(**line) for line in entry["checks"])})
+            for entry in (path.exists() and read_yaml(path)) or []
+        ]
+    except (TypeError, KeyError, ValueError) as error:
+        raise BookError(f"{path} has a malformed claim: {error}") from error
+
+
+def tally(claims: Sequence[Claim]) -> str:
+    """How many claims got each verdict, as HTML."""
+    counts = Counter(claim.verdict for claim in claims)
+    tiles = (f'<li class="{_STYLE[v]}"><b>{counts[v]}</b> {v}</li>' for v in VERDICTS)
+    return f'<ul class="tally">{"".join(tiles)}</ul>'
+
+
+def card(claim: Claim, figure_link: str) -> str:
+    """One row of the replication page, as Markdown."""
+    rows = ["| What we measured | Value | Criterion | Met |", "|---|--:|--:|:-:|"]
+    for check in claim.checks:
+        bounds = {"≥": check.at_least, "≤": check.at_most}
+        criterion = " and ".join(f"{s}&nbsp;{x:g}" for s, x in bounds.items() if x is not None)
+        met = {HOLDS: "yes", FAILS: "**no**", UNTESTED: "–"}[check.verdict]
+        label = " ".join(check.label.split()).replace("|", r"\|")
+        rows.append(f"| {label} | {_value(check)} | {criterion} | {met} |")
+    return (
+        f'<div class="claim {_STYLE[claim.verdict]}" id="claim-{claim.id}"><p class="claim-head">'
+        f'<span class="verdict">{claim.verdict}</span>{figure_link}</p>\n\n'
+        f"{claim.statement.strip()}\n\n" + "\n".join(rows) + "\n\n</div>"
+    )
+
+
+def compare(output: Path, root: Path, accept: bool) -> None:
+    """Fail if the verdicts of the build in ``output`` are not the accepted ones, or accept them."""
+    if not (output / "build.json").exists():
+        raise BookError(f"There is no build in {output}. Run `attractor-book build` first.")
+    build, path = read_json(output / "build.json"), root / "book" / "accepted-verdicts.yml"
+    if build["profile"] != "default":
+        raise BookError(f"{output} holds the {build['profile']} profile; build the default one.")
+    found = build["verdicts"]
+    if accept:
+        header = "# The verdicts of the default profile. Written by `make accept-verdicts`.\n"
+        path.write_text(header + yaml.safe_dump(found, sort_keys=False), encoding="utf-8")
+    accepted = (path.exists() and read_yaml(path)) or {}
+    changes = [
+        f"  {claim}: {accepted.get(claim, 'absent')} -> {found.get(claim, 'absent')}"
+        for claim in {**accepted, **found}
+        if accepted.get(claim) != found.get(claim)
+    ]
+    if changes:
+        advice = "If the new verdicts are right, run `make accept-verdicts` and commit."
+        raise BookError("\n".join(["These verdicts have changed:", *changes, advice]))
+    print(f"All {len(found)} verdicts are as accepted in {path}")
+
+
+def _value(check: Check) -> str:
+    """Three digits, or as many more as it takes to differ from a bound that is missed."""
+    if check.value is None:
+        return "–"
+    for digits in range(3, 18):
+        rounded = float(f"{check.value:.{digits}g}")
+        if Check("", rounded, check.at_least, check.at_most).verdict == check.verdict:
+            break
+    return f"{rounded:.{max(digits, 6)}g}".replace("-", "−")

@@ -1,0 +1,67 @@
+"""Executes one chapter with papermill. ``execute`` starts it, in a process of its own.
+
+It reads its job from stdin, prints how far it has got, and leaves either the executed notebook or
+``failure.json`` in the job's folder.
+"""
+
+import json
+import os
+import re
+import sys
+import tempfile
+from pathlib import Path
+from typing import Any
+
+import jupytext
+import nbformat
+import papermill
+from jupyter_client.kernelspec import KernelSpecManager
+from jupyter_client.manager import AsyncKernelManager
+from nbclient.exceptions import DeadKernelError
+
+_LONGEST_SOCKET_PATH = 100
+
+
+def main(script: str, values: dict[str, Any], folder: str, sockets: str) -> None:
+    """Execute the chapter in a kernel of this environment."""
+
+    class OwnKernel(AsyncKernelManager):
+        def __init__(self, **options: Any) -> None:
+            # With no folders to search, a user's own "python3" cannot shadow this interpreter.
+            super().__init__(kernel_spec_manager=KernelSpecManager(kernel_dirs=[]), **options)
+            if os.name == "posix" and len(sockets) < _LONGEST_SOCKET_PATH - 10:
+                # Kernels that start together can race for a TCP port, but not for a file.
+                self.transport, self.ip = "ipc", str(Path(sockets) / "kernel")
+
+    notebook = jupytext.read(script)
+    notebook.metadata.pop("jupytext", None)  # the executed copy has no twin
+    n_cells = sum(cell.cell_type == "code" for cell in notebook.cells) + bool(values)
+    counter = iter(range(1, n_cells + 1))
+    try:
+        executed = papermill.execute_notebook(
+            notebook,
+            None,
+            values,
+            kernel_name="python3",
+            language="python",
+            kernel_manager_class=OwnKernel,
+            on_cell_execute=lambda **_: print(f"cell {next(counter)} of {n_cells}", flush=True),
+            progress_bar=False,
+            request_save_on_cell_execute=False,
+            stderr_file=sys.stderr,
+            start_timeout=300,
+        )
+    except papermill.PapermillExecutionError as error:
+        traceback = re.sub(r"\x1b\[[0-9;]*m", "", "\n".join(error.traceback))
+        failure = {"cause": f"{error.ename}: {error.evalue}", "traceback": traceback}
+    except DeadKernelError:
+        failure = {"cause": "The kernel died, perhaps for lack of memory.", "traceback": ""}
+    else:
+        nbformat.write(executed, Path(folder) / f"{Path(script).stem}.ipynb")
+        return
+    (Path(folder) / "failure.json").write_text(json.dumps(failure), encoding="utf-8")
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as temporary:
+        main(**json.load(sys.stdin), sockets=temporary)

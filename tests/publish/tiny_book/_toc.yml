@@ -1,0 +1,5 @@
+format: jb-book
+root: book/index
+chapters:
+  - file: nbs/01_line
+  - file: book/manual/headless
