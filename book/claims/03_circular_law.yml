@@ -1,0 +1,12 @@
+- id: disc
+  statement: The non-zero eigenvalues of $X Y^+$ fill a disc with a known centre and radius.
+  figure: discs
+  checks:
+    - {measure: least_inside, label: "least share of eigenvalues within 1.05 radii of the centre", at_least: 0.95}
+    - {measure: radius_error, label: "median relative error of the radius", at_most: 0.05}
+- id: all-or-none
+  statement: Either all patterns are stable or none is, and the transition sharpens as the network grows.
+  figure: sharpening
+  checks:
+    - {measure: gaussian_width_ratio, label: "width at the largest N over that at the smallest, Gaussian matrices", at_most: 0.6}
+    - {measure: network_width_ratio, label: "the same for networks with a linear exponent", at_most: 0.6}
