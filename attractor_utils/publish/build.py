@@ -96,9 +96,20 @@ def _with_current_prose(job: Job) -> NotebookNode:
 
 
 def _jupyter_book(source: Path) -> Path:
-    program = [sys.executable, "-P", "-c", "from jupyter_book.cli.main import main; main()"]
+    script = "import attractor_utils.publish, jupyter_book.cli.main as cli; cli.main()"
     result = subprocess.run(
-        [*program, "build", str(source), "-W", "-n", "--keep-going", "-q"],
+        [
+            sys.executable,
+            "-P",
+            "-c",
+            script,
+            "build",
+            str(source),
+            "-W",
+            "-n",
+            "--keep-going",
+            "-q",
+        ],
         capture_output=True,
         encoding="utf-8",
         errors="replace",

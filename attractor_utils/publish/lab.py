@@ -10,6 +10,8 @@ from pathlib import Path
 from attractor_utils.extras import import_extra
 from attractor_utils.publish.sources import find_chapters
 
+_LITTER = {"__pycache__", ".ipynb_checkpoints", "_build", "attractor-output"}
+
 
 def copy_book(root: Path, folder: Path) -> None:
     """Copy to ``folder`` those of the book's sources that are not there yet."""
@@ -19,7 +21,7 @@ def copy_book(root: Path, folder: Path) -> None:
     present = {copy.with_suffix("") for copy in copies.values() if copy.exists()}
     for path, copy in copies.items():
         is_paired = path.suffix in (".py", ".ipynb") and copy.with_suffix("") in present
-        is_litter = {"__pycache__", ".ipynb_checkpoints"} & {*path.relative_to(root).parts}
+        is_litter = _LITTER & {*path.relative_to(root).parts}
         if not (copy.exists() or is_paired or is_litter):
             copy.parent.mkdir(parents=True, exist_ok=True)
             shutil.copyfile(path, copy)
@@ -37,6 +39,7 @@ def lab(root: Path, folder: Path, options: Sequence[str]) -> None:
             if chapter.is_paired():
                 chapter.path.touch()
     os.environ["JUPYTER_PREFER_ENV_PATH"] = "1"  # this environment's kernel before the user's
+    os.environ.setdefault("ATTRACTOR_CACHE", str(folder.resolve() / "_build" / "cache"))
     arguments = [f"--ServerApp.root_dir={folder.resolve()}", "--LabApp.default_url=/lab/tree/nbs"]
     if hasattr(os, "geteuid") and os.geteuid() == 0:
         arguments.append("--allow-root")  # as in a container

@@ -1,0 +1,110 @@
+"""The site and the report, in a real browser."""
+
+import functools
+from urllib.parse import unquote, urlsplit
+
+import pytest
+from bs4 import BeautifulSoup
+from playwright.sync_api import expect
+
+from attractor_utils.publish.cli import main
+from attractor_utils.publish.sources import SOURCES, read_yaml
+
+pytestmark = pytest.mark.xdist_group("book")
+expect.set_options(timeout=30_000)
+
+TOC = read_yaml(SOURCES / "_toc.yml")
+PAGES = [TOC["root"], *(entry["file"] for part in TOC["parts"] for entry in part["chapters"])]
+
+FAULTS = """async () => {
+  await window.MathJax?.startup?.promise;
+  document.querySelectorAll("main details").forEach((fold) => (fold.open = true));
+  const all = (selector) => [...document.querySelectorAll(selector)];
+  const prose = document.querySelector("main").cloneNode(true);
+  prose.querySelectorAll("pre, code, script, mjx-container").forEach((node) => node.remove());
+  const excess = document.documentElement.scrollWidth - document.documentElement.clientWidth;
+  return [
+    ...all("mjx-assistive-mml :is(merror, [mathcolor=red])").map((e) => `TeX: ${e.textContent}`),
+    ...all(".math:not(:has(mjx-container))").map((e) => `not typeset: ${e.textContent}`),
+    ...(prose.textContent.match(/.{0,30}(\\$|\\\\[a-z]{2}|\\{\\{|\\*\\*).{0,30}/g) ?? []),
+    ...all("main img").filter((e) => !e.naturalWidth || !e.alt).map((e) => `image: ${e.src}`),
+    ...(excess > 0 ? [`scrolls sideways by ${excess} px`] : []),
+  ];
+}"""
+
+
+def move_every_slider(page):
+    assert page.locator(".explorer").count() > 0
+    for explorer in page.locator(".explorer").all():
+        image = explorer.locator("img")
+        for label in explorer.locator("label").all():
+            slider, value = label.get_by_role("slider"), label.locator("output")
+            assert label.locator("span").inner_text()
+            picture, text = image.get_attribute("src"), value.inner_text()
+            keys = ["ArrowRight", "ArrowLeft"]
+            there, back = keys if slider.input_value() == "0" else reversed(keys)
+            slider.press(there)
+            assert image.get_attribute("src") != picture and value.inner_text() != text
+            assert image.evaluate("image => image.decode().then(() => image.naturalWidth)") > 0
+            slider.press(back)
+
+
+@pytest.mark.parametrize("name", PAGES)
+def test_a_page_is_sound_on_a_phone(phone, site, name):
+    phone.goto(f"{site}/{name}.html")
+    assert phone.evaluate(FAULTS) == []
+    if name.startswith("nbs/"):
+        move_every_slider(phone)
+
+
+def test_a_chapter_works_from_a_file_in_the_dark(phone, smoke_build):
+    phone.emulate_media(color_scheme="dark")
+    phone.goto((smoke_build / "html" / "nbs" / "03_circular_law.html").as_uri())
+    assert phone.evaluate(FAULTS) == []
+    move_every_slider(phone)
+    expect(phone.locator("html")).to_have_attribute("data-theme", "dark")
+    figure = phone.locator(".picture img").first
+    expect(figure).to_have_css("background-color", "rgb(255, 255, 255)")
+    figure.click()
+    assert phone.locator("dialog.enlarged img").bounding_box()["width"] > 700
+    phone.get_by_role("button", name="Close", exact=True).click()
+    expect(phone.locator("dialog.enlarged")).to_be_hidden()
+
+
+def test_the_phone_menu_and_search_lead_to_chapters(phone, site):
+    phone.goto(site)
+    phone.wait_for_url("**/book/index.html")
+    phone.locator(".primary-toggle:visible").click()
+    phone.locator(".bd-docs-nav a[href$='04_outliers.html']:visible").click()
+    phone.wait_for_url("**/nbs/04_outliers.html")
+    phone.locator(".search-button__button:visible").last.click()
+    phone.locator("input[type=search]:visible").fill("replica")
+    phone.keyboard.press("Enter")
+    expect(phone.locator("ul.search a[href*='02_replica_capacity']").first).to_be_visible()
+
+
+def test_every_internal_link_has_a_target_and_no_page_is_heavy(smoke_build):
+    parse = functools.cache(lambda path: BeautifulSoup(path.read_bytes(), "html.parser"))
+    anchors = functools.cache(lambda path: {tag["id"] for tag in parse(path).select("[id]")})
+    broken = []
+    for name in PAGES:
+        page = smoke_build / "html" / f"{name}.html"
+        for link in parse(page).select("a[href]"):
+            url = urlsplit(link["href"])
+            target = (page.parent / unquote(url.path)).resolve() if url.path else page
+            if not url.scheme and not (
+                target.is_file() and (not url.fragment or unquote(url.fragment) in anchors(target))
+            ):
+                broken.append((name, link["href"]))
+        images = [page.parent / i["src"] for i in parse(page).select("img:not([src^='data:'])")]
+        assert sum(file.stat().st_size for file in [page, *images]) < 5e6
+    assert broken == []
+
+
+def test_a_report_is_sound_with_no_file_beside_it(phone, copy_tiny_book, tmp_path):
+    tiny = copy_tiny_book(tmp_path / "tiny")
+    assert main(["run", "1", "--source", str(tiny), "--output", str(tmp_path / "out")]) == 0
+    phone.goto((tmp_path / "out" / "01_line.html").rename(tmp_path / "alone.html").as_uri())
+    assert phone.evaluate(FAULTS) == []
+    expect(phone.locator(".equation mjx-container > svg")).to_be_visible()
+    move_every_slider(phone)

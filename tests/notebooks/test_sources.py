@@ -1,0 +1,62 @@
+"""What every chapter must have, read from its source."""
+
+import ast
+import itertools
+import re
+
+import nbformat
+import pytest
+
+from attractor_utils.publish.cli import PROFILES
+from attractor_utils.publish.markup import equation_numbers
+from attractor_utils.publish.sources import find_chapters, read_yaml, tags
+
+pytestmark = pytest.mark.parametrize("chapter", find_chapters(), ids=lambda chapter: chapter.name)
+
+
+def text_of(chapter, kind):
+    return "\n\n".join(cell.source for cell in chapter.notebook.cells if cell.cell_type == kind)
+
+
+def test_the_notebook_matches_its_script_and_has_no_outputs(chapter):
+    assert chapter.is_paired(), "edit the .py, then run `make pair`"
+    notebook = nbformat.read(chapter.path.with_suffix(".ipynb"), 4)
+    assert not any(cell.get("outputs") or cell.get("execution_count") for cell in notebook.cells)
+    assert notebook.metadata.jupytext.formats == "ipynb,py:percent"
+
+
+def test_profiles_set_real_parameters_as_plain_papermill_reads_them(chapter):
+    defaults = {name: parameter.default for name, parameter in chapter.parameters.items()}
+    assert chapter.values("default") == defaults
+    for profile in PROFILES:
+        plain = read_yaml(chapter.path.parent / "profiles" / profile / f"{chapter.name}.yml")
+        assert chapter.values(profile) == {**defaults, **plain}
+
+
+def test_every_parameter_is_explained_and_used(chapter):
+    assert sum("parameters" in tags(cell) for cell in chapter.notebook.cells) == 1
+    assert "seed" in chapter.parameters
+    nodes = ast.walk(ast.parse(text_of(chapter, "code")))
+    used = {n.id for n in nodes if isinstance(n, ast.Name) and isinstance(n.ctx, ast.Load)}
+    assert set(chapter.parameters) <= used
+    assert all(parameter.comment for parameter in chapter.parameters.values())
+
+
+def test_no_cell_shows_raw_myst_in_jupyterlab(chapter):
+    myst = r"^\s*(?:```+|:::+)\s*\{|\{[a-z:-]+\}`|^\(\S+\)=$"
+    assert not re.findall(myst, text_of(chapter, "markdown"), re.M)
+
+
+def test_equations_are_numbered_in_order(chapter):
+    numbers = equation_numbers(text_of(chapter, "markdown"))
+    assert numbers == [f"{chapter.number}.{index + 1}" for index in range(len(numbers))]
+
+
+def test_there_is_an_explorer_two_solved_exercises_and_a_summary(chapter):
+    prose = text_of(chapter, "markdown")
+    assert {"Explore", "Exercises", "What to take away"} <= {*re.findall("^## (.*)", prose, re.M)}
+    assert re.search(r"^explore\(", text_of(chapter, "code"), re.M)
+    assert re.findall(r"^### Exercise (\d)", prose, re.M) == ["1", "2"]
+    runs = itertools.groupby(chapter.notebook.cells, lambda cell: "solution" in tags(cell))
+    has_code = [any(c.cell_type == "code" for c in cells) for solution, cells in runs if solution]
+    assert has_code == [True, True]

@@ -1,0 +1,155 @@
+"""attractor-book as its user meets it, on a one-chapter book."""
+
+import json
+import sys
+from pathlib import Path
+
+import nbformat
+import pytest
+from bs4 import BeautifulSoup
+
+from attractor_utils.publish.cli import main
+from attractor_utils.publish.lab import copy_book
+from attractor_utils.publish.pair import pair
+from attractor_utils.publish.sources import find_chapter
+
+
+def contents(folder):
+    return {p: p.read_bytes() for p in folder.rglob("*") if p.is_file() and p.suffix != ".log"}
+
+
+def page(path):
+    return BeautifulSoup(path.read_text(encoding="utf-8"), "html.parser")
+
+
+def append(path, text):
+    path.write_text(path.read_text(encoding="utf-8") + text, encoding="utf-8")
+
+
+@pytest.mark.parametrize(
+    ("words", "message"),
+    [
+        (["01_line", "-p", "slop", "1"], "Did you mean slope?"),
+        (["01_line", "-p", "n_points", "2.5"], "takes a whole number"),
+        (["01_lime"], "Did you mean 01_line?"),
+    ],
+)
+def test_a_mistake_is_refused_before_anything_runs(command, words, message):
+    status, error = command("run", *words, "--output", "out")
+    assert status == 1 and message in error
+    assert not Path("out").exists()
+
+
+def test_an_output_that_is_a_file_is_refused(command):
+    Path("out").write_text("mine")
+    status, error = command("run", "1", "--output", "out")
+    assert status == 1 and "Choose another --output" in error
+    assert Path("out").read_text() == "mine"
+
+
+def test_run_writes_everything_and_a_failure_then_loses_nothing(command, monkeypatch):
+    shadow = Path("jupyter/kernels/python3/kernel.json").resolve()
+    shadow.parent.mkdir(parents=True)
+    shadow.write_text('{"argv": ["not-our-python"], "display_name": "", "language": "python"}')
+    monkeypatch.setenv("JUPYTER_PATH", str(shadow.parents[2]))
+    notes, text = Path("it's {my} $notes.txt"), "<b>bold</b> $x$ *y* Eq. (1.1)"
+    notes.write_text(text)
+    output = Path("my {output}")
+    overrides = ["-p", "slope", "-1e-1", "-p", "offsets", "-1,1", "-p", "dotted=true"]
+    overrides += ["-p", "notes_file", str(notes), "--profile", "smoke"]
+    assert command("run", "1", *overrides, "--output", str(output))[0] == 0
+
+    assert json.loads((output / "results.json").read_text()) == {
+        "format_version": 1,
+        "chapter": "01_line",
+        "profile": "smoke",
+        "parameters": {
+            "slope": -0.1,
+            "n_points": 3,
+            "offsets": [-1.0, 1.0],
+            "dotted": True,
+            "notes_file": str(notes),
+        },
+        "results": {"rise": -0.1, "unknown": None},
+    }
+    assert (output / "figures" / "line.png").read_bytes().startswith(b"\x89PNG")
+    assert (output / "figures" / "line.pdf").read_bytes().startswith(b"%PDF")
+    nbformat.validate(nbformat.read(output / "01_line.ipynb", 4))
+    report = page(output / "01_line.html").main
+    assert f"The notes say: {text}" in report.text
+    assert "record(" not in report.text
+    assert any("def draw" in fold.text for fold in report.select("details"))
+    assert "Double it." in report.select_one("details.solution").text
+
+    before = contents(output)
+    status, error = command("run", "1", "-p", "n_points", "1", "--output", str(output))
+    assert status == 1 and "01_line failed. ValueError: A line needs two points." in error
+    assert contents(output) == before
+
+
+def test_a_kernel_that_dies_is_reported(command, tiny):
+    script = tiny / "nbs" / "01_line.py"
+    script.write_text(script.read_text().replace("from pathlib", "import os; os._exit(1)\n# "))
+    status, error = command("run", "1")
+    assert status == 1 and "01_line failed. The kernel died" in error
+
+
+def test_build_fills_in_the_prose_and_a_failure_keeps_the_site(command, tiny):
+    sources = contents(tiny)
+    assert command("build")[0] == 0
+    assert contents(tiny) == sources
+    site = Path("_build/html")
+    assert "book/index.html" in (site / "index.html").read_text()
+    front = page(site / "book" / "index.html").article
+    assert "At the default profile the line of Eq. (1.1) rises by 2.000" in front.text
+    assert "{{ profile }} stays" in front.text
+    assert front.img["alt"] == 'Two "straight" lines'
+    assert front.find("a", string="a figure")["href"] == "../nbs/01_line.html#figure-line"
+    verdicts = ["holds", "holds in part", "not tested at this profile"]
+    assert [label.text for label in front.select(".verdict")] == verdicts
+    assert [count.text for count in front.select(".tally b")] == ["1", "1", "0", "1"]
+    assert list(json.loads(Path("_build/build.json").read_text())["verdicts"].values()) == verdicts
+    assert "rise over run" in page(site / "book" / "manual" / "headless.html").table.text
+
+    before, script = contents(site), tiny / "nbs" / "01_line.py"
+    for addition, cause in [
+        ("\n# %% [markdown]\n# See [this](../book/nowhere.md).\n", "nowhere"),
+        ("\n# %% [markdown]\n# See Eq. (7.7).\n", "Eq. (7.7)"),
+        ("\n# %%\n1 / 0\n", "ZeroDivisionError"),
+    ]:
+        append(script, addition)
+        status, error = command("build", "--reuse")
+        assert status == 1 and "01_line" in error and cause in error
+        assert contents(site) == before
+
+
+def test_list_shows_chapters_and_parameters(tiny, capsys):
+    assert main(["list", "--source", "tiny"]) == main(["list", "line", "--source", "tiny"]) == 0
+    printed = capsys.readouterr().out
+    assert "A straight line" in printed and "slope = 2.0" in printed
+
+
+def test_a_missing_extra_is_named(command, monkeypatch):
+    monkeypatch.setitem(sys.modules, "distributed", None)
+    status, error = command("run", "1", "--scheduler", "tcp://127.0.0.1:1")
+    assert status == 1 and "'dask' extra" in error
+
+
+def test_an_edit_to_one_twin_unpairs_a_chapter(tiny):
+    pair(find_chapter("1", tiny))
+    assert find_chapter("1", tiny).is_paired()
+    append(tiny / "nbs" / "01_line.py", "slope\n")
+    assert not find_chapter("1", tiny).is_paired()
+
+
+def test_a_second_copy_for_jupyterlab_keeps_the_users_edits(tiny):
+    pair(find_chapter("1", tiny))
+    mine = Path("mine")
+    copy_book(tiny, mine)
+    (mine / "nbs" / "01_line.ipynb").write_text("edited")
+    (mine / "nbs" / "01_line.py").unlink()
+    (mine / "book" / "index.md").unlink()
+    copy_book(tiny, mine)
+    assert (mine / "nbs" / "01_line.ipynb").read_text() == "edited"
+    assert not (mine / "nbs" / "01_line.py").exists()
+    assert (mine / "book" / "index.md").exists()

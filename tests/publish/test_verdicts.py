@@ -1,0 +1,45 @@
+import json
+
+import pytest
+
+from attractor_utils.publish import BookError
+from attractor_utils.publish.verdicts import Check, Claim, card, read_claims
+
+
+@pytest.mark.parametrize(
+    ("values", "verdict"),
+    [
+        ([0, 1], "holds"),
+        ([0.5, 1.1], "holds in part"),
+        ([-0.1, 1.1], "does not hold"),
+        ([0.5, None], "not tested at this profile"),
+    ],
+)
+def test_a_verdict_follows_from_the_checks(values, verdict):
+    checks = tuple(Check("", value, at_least=0, at_most=1) for value in values)
+    assert Claim("id", "", "", checks).verdict == verdict
+
+
+def test_a_near_miss_is_not_rounded_to_its_bound():
+    assert "| 0.10002 |" in card(Claim("id", "", "", (Check("", 0.10002, at_most=0.1),)), "")
+
+
+def test_a_measure_that_was_never_recorded_is_an_error(tiny):
+    with pytest.raises(BookError, match="measures rise"):
+        read_claims(tiny / "book" / "claims" / "01_line.yml", {"raise": 1.0})
+
+
+def test_a_changed_verdict_fails_until_it_is_accepted(command, tmp_path):
+    def built(verdict, profile="default"):
+        summary = {"format_version": 1, "profile": profile, "verdicts": {"a/b": verdict}}
+        (tmp_path / "build.json").write_text(json.dumps(summary))
+
+    built("holds")
+    assert command("verdicts", "--output", ".")[0] == 1
+    assert command("verdicts", "--output", ".", "--accept")[0] == 0
+    assert command("verdicts", "--output", ".")[0] == 0
+    built("does not hold")
+    status, message = command("verdicts", "--output", ".")
+    assert status == 1 and "a/b: holds -> does not hold" in message
+    built("does not hold", "smoke")
+    assert command("verdicts", "--output", ".", "--accept")[0] == 1
