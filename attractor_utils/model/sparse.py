@@ -12,7 +12,14 @@ from scipy.linalg.blas import dsyr
 from scipy.linalg.lapack import dposv
 
 from .checks import Array, CapacityError, require_memory
-from .sparse_neuron import ROUND_OFF, Mask, SolverError, solve_by_clarabel, solve_by_nnls
+from .sparse_neuron import (
+    ROUND_OFF,
+    Mask,
+    SolverError,
+    just_below,
+    solve_by_clarabel,
+    solve_by_nnls,
+)
 
 # Each route's solver for one neuron, and its tolerance relative to that neuron's largest voltage.
 _ROUTES = {"auto": (solve_by_nnls, 1e-8), "clarabel": (solve_by_clarabel, 1e-6)}
@@ -76,8 +83,8 @@ def solve_neurons(
     weights, multipliers = np.zeros(allowed.shape), np.zeros_like(targets)
 
     def unsolved(which: NDArray[np.intp], bound: float) -> NDArray[np.intp]:
-        per_row = (array[which] for array in (targets, active, allowed, weights, multipliers))
-        return which[~(_kkt_error(patterns, *per_row) <= bound)]
+        problem = patterns, targets[which], active[which], allowed[which]
+        return which[~(_kkt_error(*problem, weights[which], multipliers[which]) <= bound)]
 
     left = np.arange(rows.size)
     if solver == "auto" and n_patterns <= _MAX_LOAD_FOR_PIVOTING * n_neurons:
@@ -134,7 +141,7 @@ def _pivot(gram: Array, own: Array, targets: Array, active: Mask, guess: Mask) -
     Row i has the Gram matrix `gram - outer(own[i], own[i])`, which leaves out its own rates.
     Pivoting can cycle or meet a singular system; such rows come back unfinished.
     """
-    tight = active | guess
+    tight, aims = active | guess, just_below(targets, active)
     multipliers = np.zeros_like(targets)
     pending = np.ones(len(targets), dtype=bool)
     for _ in range(_MAX_PIVOTS):
@@ -143,9 +150,7 @@ def _pivot(gram: Array, own: Array, targets: Array, active: Mask, guess: Mask) -
             (chosen,) = tight[i].nonzero()
             block = gram.take(chosen, axis=0).take(chosen, axis=1).T
             block = dsyr(-1.0, own[i].take(chosen), a=block, lower=True, overwrite_a=True)
-            _, solution, singular = dposv(
-                block, targets[i].take(chosen), lower=True, overwrite_a=True
-            )
+            _, solution, singular = dposv(block, aims[i, chosen], lower=True, overwrite_a=True)
             if singular:
                 pending[i] = False
             else:

@@ -25,6 +25,11 @@ class SolverError(RuntimeError):
     """The solver found neither the optimal weights nor a proof that there are none."""
 
 
+def just_below(targets: Array, active: Mask) -> Array:
+    """Targets that keep silent neurons silent: a small exponent would magnify round-off."""
+    return np.where(active, targets, targets - ROUND_OFF)
+
+
 def solve_by_nnls(patterns: Array, targets: Array, active: Mask) -> Solution:
     """Eliminate the equalities, then solve a least-distance problem as non-negative least squares.
 
@@ -60,7 +65,7 @@ def solve_by_nnls(patterns: Array, targets: Array, active: Mask) -> Solution:
     span, triangle = qr(patterns[:, tight], mode="economic")
     if not np.diag(triangle).all():
         raise SolverError("The tight constraints are linearly dependent.")
-    coordinates = solve_triangular(triangle, targets[tight], trans="T")
+    coordinates = solve_triangular(triangle, just_below(targets, active)[tight], trans="T")
     multipliers = np.zeros_like(targets)
     multipliers[tight] = solve_triangular(triangle, coordinates)
     return span @ coordinates, multipliers
