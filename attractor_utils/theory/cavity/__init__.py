@@ -1,0 +1,180 @@
+r"""A cavity theory of stability for dense patterns, which keeps each neuron's own gain.
+
+This is the book's extension of the paper. It is checked against simulation, not proved, and it
+has no fitted constant. Eigenvalues are those of the Jacobian.
+
+In every function, ``n_neurons=None`` means infinitely many neurons. If the gain is unbounded, as
+it is for an exponent above 1, that limit has a bulk with an endless thin tail. Gains are therefore
+capped at that of one neuron in a billion. Real networks approach the limit very slowly: to compare
+with one, give its size.
+"""
+
+import math
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+from scipy.optimize import brentq
+
+from ...model.activation import Activation
+from ...model.checks import require_count, require_range
+from ...model.hurwitz import MARGIN
+from ...model.spectrum import ComplexArray
+from .finite import Chances, Ensemble
+from .resolvent import Population
+from .spectrum import find_outliers, first_crossing, upper_outline
+
+__all__ = [
+    "CriticalLoad",
+    "critical_load",
+    "outliers",
+    "outline",
+    "spectral_abscissa",
+    "stable_fraction",
+]
+
+_FEWEST_PATTERNS = 4  # the paper's first step, as in the simulations
+_FEWEST_FOR_A_BULK = 3
+_COARSE_RAYS = 17
+
+
+@dataclass(frozen=True)
+class CriticalLoad:
+    r"""A predicted :math:`\alpha_S`. ``float(result)`` gives the load.
+
+    Attributes
+    ----------
+    load
+        The load at which half of the patterns are stable. As in the simulations, it is zero if
+        that is below four patterns.
+    mechanism
+        What crosses the imaginary axis: the edge of the ``"bulk"``; the outlier of the pattern's
+        own direction, ``"mem"``, or of the uniform one, ``"ave"``; the two outliers as a
+        ``"pair"``; or, at finite N, an eigenvalue ``"detached"`` from the bulk by a very active
+        neuron of another pattern.
+    """
+
+    load: float
+    mechanism: str
+
+    def __float__(self) -> float:
+        return self.load
+
+
+def outline(
+    activation: Activation,
+    load: float,
+    cv: float = 2.0,
+    self_coupling: bool = True,
+    n_neurons: int | None = None,
+    mean: float = 1.0,
+) -> ComplexArray:
+    """The edge of a typical pattern's bulk, as a closed curve that starts at its right end.
+
+    The bulk holds all but a few of the P eigenvalues that depend on the patterns. The other
+    N - P are at -1, or without self-coupling on a strip to its left.
+    """
+    _check(load, n_neurons)
+    neurons = Population(activation, cv, self_coupling, n_neurons, mean)
+    upper = upper_outline(neurons, load, n_rays=49)
+    return np.concatenate([upper, upper[-2::-1].conj()]) - 1
+
+
+def outliers(
+    activation: Activation,
+    load: float,
+    cv: float = 2.0,
+    self_coupling: bool = True,
+    n_neurons: int | None = None,
+    mean: float = 1.0,
+) -> ComplexArray:
+    """A typical pattern's eigenvalues outside the bulk, rightmost first.
+
+    Usually there are two, real or a complex pair, but the bulk can swallow them.
+    """
+    _check(load, n_neurons)
+    neurons = Population(activation, cv, self_coupling, n_neurons, mean)
+    return find_outliers(neurons, load, upper_outline(neurons, load, _COARSE_RAYS)) - 1
+
+
+def spectral_abscissa(
+    activation: Activation,
+    load: float,
+    cv: float = 2.0,
+    self_coupling: bool = True,
+    n_neurons: int | None = None,
+    mean: float = 1.0,
+) -> float:
+    """The largest real part of an eigenvalue. At finite N, its median over patterns.
+
+    That median includes the fluctuations that :func:`outline` and :func:`outliers` leave out, and
+    crosses zero at the critical load. Fewer than three patterns count as three.
+    """
+    _check(load, n_neurons)
+    if n_neurons is None:
+        neurons = Population(activation, cv, self_coupling, None, mean)
+        edge = upper_outline(neurons, load, _COARSE_RAYS)
+        return float(np.append(edge, find_outliers(neurons, load, edge)).real.max() - 1)
+
+    ensemble = Ensemble(activation, cv, self_coupling, n_neurons, mean)
+    n_patterns = max(load * n_neurons, _FEWEST_FOR_A_BULK)
+
+    @cache
+    def surplus(log_z: float) -> float:
+        return ensemble.chances(math.exp(log_z), n_patterns).total - 0.5
+
+    low = high = math.log(ensemble.centre)
+    while surplus(low) > 0:
+        low -= 0.5
+    while surplus(high) < 0:
+        high += 0.5
+    return math.expm1(brentq(surplus, low, high, xtol=1e-7))
+
+
+def stable_fraction(
+    activation: Activation,
+    load: float,
+    cv: float = 2.0,
+    self_coupling: bool = True,
+    n_neurons: int = 128,
+    mean: float = 1.0,
+) -> float:
+    """The expected fraction of stable patterns. Fewer than three patterns count as three."""
+    require_count("n_neurons", n_neurons)
+    _check(load, n_neurons)
+    ensemble = Ensemble(activation, cv, self_coupling, n_neurons, mean)
+    return ensemble.chances(1 - MARGIN, max(load * n_neurons, _FEWEST_FOR_A_BULK)).total
+
+
+def critical_load(
+    activation: Activation,
+    cv: float = 2.0,
+    self_coupling: bool = True,
+    n_neurons: int | None = None,
+    mean: float = 1.0,
+) -> CriticalLoad:
+    r"""The load :math:`\alpha_S` at which half of the patterns are stable, and what sets it."""
+    _check(0.5, n_neurons)
+    if n_neurons is None:
+        return CriticalLoad(*first_crossing(Population(activation, cv, self_coupling, None, mean)))
+
+    ensemble = Ensemble(activation, cv, self_coupling, n_neurons, mean)
+
+    @cache
+    def chances(root: float) -> Chances:
+        return ensemble.chances(1 - MARGIN, root**2 * n_neurons)
+
+    # The chance is closer to linear in the square root of the load.
+    low, high = math.sqrt(_FEWEST_PATTERNS / n_neurons), math.sqrt(1 - 1 / n_neurons)
+    if chances(low).total < 0.5:
+        return CriticalLoad(0.0, chances(low).mechanism)
+    if chances(high).total < 0.5:
+        high = brentq(lambda root: chances(root).total - 0.5, low, high, xtol=1e-6, rtol=3e-4)
+    return CriticalLoad(high**2, chances(high).mechanism)
+
+
+def _check(load: float, n_neurons: int | None) -> None:
+    require_range("load", load, 0, 1, open_low=True, open_high=True)
+    if n_neurons is not None:
+        require_count("n_neurons", n_neurons, minimum=2 * _FEWEST_PATTERNS)
+        require_range("n_neurons", n_neurons, high=1e8)

@@ -1,0 +1,145 @@
+"""The cavity equations at a point z = lambda + 1 of the complex plane.
+
+Letters are those of the chapter: a neuron has rate r, voltage v and gain d, and the regression of
+v on r has slope a and relative scatter b. An average over neurons is ``values @ weights``.
+"""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from scipy.special import ndtri
+
+from ...model.activation import Activation
+from ...model.checks import Array, FloatRangeError, require_range
+from ...model.patterns import lognormal_parameters
+
+Numbers = NDArray[Any]  # real on the real axis, which is faster, and complex elsewhere
+
+_WIDEST_SCORE = 9.0
+_RAREST_GAIN = 6.0  # one neuron in a billion; an unbounded gain would give an unbounded bulk
+_NEWTON_STEPS = 40
+
+
+def rates_and_voltages(
+    activation: Activation, cv: float, mean: float, scores: Array
+) -> tuple[Array, Array]:
+    """Log-normal rates at the given standard scores, and the voltages that produce them."""
+    require_range("For the theory of stability, cv", cv, 1e-3, 100)
+    centre, spread = lognormal_parameters(cv, mean)
+    rates = np.exp(centre + spread * scores)
+    voltages = activation.inverse(rates)
+    if np.abs(voltages).max() > 1e145:
+        raise FloatRangeError(
+            f"With exponent={activation.exponent:g} and cv={cv:g} the variance of the voltages is "
+            "too large for float64. Use an exponent closer to 1, or a smaller cv."
+        )
+    return rates, voltages
+
+
+def normal_weights(scores: Array) -> Array:
+    """The trapezoid rule for a standard normal variable on an even grid."""
+    density = np.exp(-(scores**2) / 2)
+    return np.asarray(density / density.sum())
+
+
+def extreme_score(n_neurons: int) -> float:
+    """The standard score of the most active of N neurons, as the last of N mid-quantiles."""
+    return float(-ndtri(0.5 / n_neurons))
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    """The cavity equations solved at each of several points; neurons are on the last axis of w."""
+
+    z: Numbers
+    trace: Numbers  # G
+    w: Numbers
+    loop_gain: Array  # rho; infinite where there is no solution
+
+    @property
+    def outside(self) -> NDArray[np.bool_]:
+        """Whether each point is outside the bulk. Only the right branch has a gain below 1."""
+        return self.loop_gain < 1
+
+
+class Population:
+    """The neurons of a typical pattern, as a quadrature rule."""
+
+    def __init__(
+        self,
+        activation: Activation,
+        cv: float,
+        self_coupling: bool,
+        n_neurons: int | None,
+        mean: float,
+    ) -> None:
+        if n_neurons is None:
+            scores = np.linspace(-_RAREST_GAIN, _WIDEST_SCORE, 151)
+            self.weights = normal_weights(scores)
+            gain_scores = scores.clip(max=_RAREST_GAIN)
+        else:
+            scores = np.linspace(-_RAREST_GAIN, _RAREST_GAIN, 121)
+            self.weights = normal_weights(scores)
+            gain_scores = scores = scores.clip(-extreme_score(n_neurons), extreme_score(n_neurons))
+        self.r, self.v = rates_and_voltages(activation, cv, mean, scores)
+        self.d = activation.gain(rates_and_voltages(activation, cv, mean, gain_scores)[0])
+        self.self_coupling = self_coupling
+        self.mean_r, self.mean_v = self.r @ self.weights, self.v @ self.weights
+        x, y = self.r - self.mean_r, self.v - self.mean_v
+        variance = x**2 @ self.weights
+        self.a = (x * y) @ self.weights / variance
+        self.b = math.sqrt((y - self.a * x) ** 2 @ self.weights / variance)
+        self.centre = float(self.a * self.d @ self.weights)
+        # The mean of finitely many patterns is not quite uniform.
+        self._mean_noise = 0.0 if n_neurons is None else variance / n_neurons
+
+    def solve(self, z: ArrayLike, load: ArrayLike) -> Solution:
+        """Solve <u G / (1 + u G)> = load by Newton's method from G = 0.
+
+        On the real axis the left side is concave, so the steps approach the first root from one
+        side. Off the axis, a loop gain below 1 confirms that the root is the right one.
+        """
+        z, load = np.broadcast_arrays(z, load)
+        point, alpha = z[..., None], load[..., None]
+        with np.errstate(all="ignore"):
+            k = 1.0 if self.self_coupling else 1 / (1 + gamma(self.a, alpha) * self.d / point)
+            u = (self.a * self.d - point) * k
+            trace = load / (u @ self.weights)
+            for _ in range(_NEWTON_STEPS):
+                response = 1 / (1 + u * trace[..., None])
+                excess = trace * ((u * response) @ self.weights) - load
+                pending = np.abs(excess) > 1e-11 * load
+                if not pending.any():
+                    break
+                trace = trace - excess / ((u * response**2) @ self.weights)
+            w = k * response
+            scaled = np.abs(trace[..., None] * w)
+            noise = (scaled * np.abs(self.a * self.d - point)) ** 2 + (
+                scaled * self.b * self.d
+            ) ** 2
+            loop_gain = noise @ self.weights / load
+        # On the real axis, w changes sign at a pole that fell between two nodes.
+        pole = (z.imag == 0) & (w.real.min(axis=-1) < 0) & (w.real.max(axis=-1) > 0)
+        solved = ~pending & ~pole & np.isfinite(loop_gain)
+        return Solution(z, trace, w, np.where(solved, loop_gain, np.inf))
+
+    def outlier_condition(self, solution: Solution) -> tuple[Numbers, Numbers]:
+        """The determinant that vanishes at an outlier, and its entry for the uniform direction.
+
+        To the right of all outliers the first is positive and the second negative.
+        """
+        z, w = solution.z[..., None], solution.w
+        with np.errstate(all="ignore"):
+            uniform = w * (self.d * self.mean_v - z * self.mean_r)
+            own = w * (self.d * self.v - z * self.r)
+            corner = uniform @ self.weights + self._mean_noise / (self.mean_r * solution.trace)
+            by_rate = self.weights * self.r
+            return corner * (own @ by_rate) - (own @ self.weights) * (uniform @ by_rate), corner
+
+
+def gamma(a: float, load: Any) -> Any:
+    """Zero-diagonal weights subtract this multiple of the projector off the patterns."""
+    return a * load / (1 - load)
