@@ -3,23 +3,33 @@
 The helper package of an independent replication of Cohen and Lengyel, arXiv:2507.10383.
 """
 
+from .files.patterns import PatternTable, load_patterns, read_pattern_table
+from .files.saving import load_network, save_network
 from .model.activation import Activation
 from .model.checks import CapacityError
 from .model.dynamics import Recall
 from .model.network import Network, store
 from .model.patterns import damage, lognormal_patterns, photograph_tiles
 from .model.spectrum import Outliers, asymmetry_index, henrici_index
+from .model.stabilize import StabilizationError, stabilize
 
 __all__ = [
     "Activation",
     "CapacityError",
     "Network",
     "Outliers",
+    "PatternTable",
     "Recall",
+    "StabilizationError",
     "asymmetry_index",
     "damage",
     "henrici_index",
+    "load_network",
+    "load_patterns",
     "lognormal_patterns",
     "photograph_tiles",
+    "read_pattern_table",
+    "save_network",
+    "stabilize",
     "store",
 ]

@@ -44,7 +44,7 @@ def write(path: Path, value: Any) -> None:
         path.parent.mkdir(parents=True, exist_ok=True)
         with tempfile.NamedTemporaryFile(dir=path.parent, suffix=".part", delete=False) as file:
             file.write(sealed)
-        os.replace(file.name, path)
+        Path(file.name).replace(path)
     except (OSError, pickle.PickleError, AttributeError, TypeError) as error:
         reason = error.strerror if isinstance(error, OSError) else error
         warnings.warn(

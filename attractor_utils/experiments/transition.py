@@ -21,12 +21,12 @@ from ..model.patterns import lognormal_patterns
 from ..theory.replica import critical_capacity
 
 _FEWEST_PATTERNS = 4  # the paper's first step
-_VOTES = 8  # patterns tested in each network
-_VOTE_CORRELATION = 0.15  # they share their weights, so their votes are not independent
+_VOTES = (4, 6, 12)  # patterns tested in the first, the second and every later network
+_VOTE_CORRELATION = 0.03  # patterns share their weights, so their votes are not quite independent
 _LAPSE = 0.005  # real transitions have heavier tails than a logistic curve
 # The transition is modelled against the square root of the load, where its width varies less.
 _SPACING = 0.004
-_WIDTHS = np.geomspace(0.004, 0.16, 7)
+_WIDTHS = np.geomspace(0.005, 0.32, 10)
 
 
 @dataclass(frozen=True)
@@ -65,27 +65,27 @@ def critical_load(
     """Simulate the largest load at which at least half of the patterns are stable.
 
     Networks are built until the standard error is below ``tolerance`` (by default
-    ``0.2 / sqrt(n_neurons)``), but at most ``n_networks`` of them. The search assumes that the
+    ``0.02 * sqrt(128 / n_neurons)``), but at most ``n_networks`` of them. The search assumes that the
     stable fraction falls with the load. Patterns that cannot be stored count as unstable.
     """
     require_count("n_neurons", n_neurons, minimum=2 * _FEWEST_PATTERNS)
     require_count("n_networks", n_networks)
     require_memory(4.0 * n_neurons**2, f"A network of {n_neurons} neurons")
-    tolerance = 0.2 / math.sqrt(n_neurons) if tolerance is None else tolerance
+    tolerance = 0.02 * math.sqrt(128 / n_neurons) if tolerance is None else tolerance
     require_range("tolerance", tolerance, 0)
     if cv == 0 and active_fraction == 1:
         raise ValueError("Dense patterns with cv=0 are all the same. Use a positive cv.")
     generator = np.random.default_rng(rng)
     capacity = critical_capacity(active_fraction)
     most_patterns = math.floor(capacity * (n_neurons - 1))
-    belief = _Belief(math.sqrt(capacity), _FEWEST_PATTERNS / n_neurons)
+    belief = _Belief(math.sqrt(capacity), n_neurons)
 
     for built in range(1, n_networks + 1):
         # Probing either side of the midpoint in turn measures the width too.
         load = belief.probe(side=(-1) ** built)
         n_patterns = min(max(round(load * n_neurons), _FEWEST_PATTERNS), most_patterns)
         patterns = lognormal_patterns(n_neurons, n_patterns, cv, active_fraction, mean, generator)
-        votes = min(_VOTES, n_patterns)
+        votes = min(_VOTES[min(built, len(_VOTES)) - 1], n_patterns)
         stable = _count_stable(patterns, activation, self_coupling, votes)
         belief.update(n_patterns / n_neurons, stable, votes)
         load, error = belief.estimate()
@@ -108,11 +108,13 @@ def _count_stable(patterns: Array, activation: Activation, self_coupling: bool, 
 class _Belief:
     """A posterior on a grid of widths (rows) and of square roots of the critical load."""
 
-    def __init__(self, largest_root: float, smallest_load: float) -> None:
+    def __init__(self, largest_root: float, n_neurons: int) -> None:
         self.roots = np.arange(-0.2, largest_root, _SPACING)
         loads = self.roots.clip(min=0) ** 2
-        self.loads = np.where(loads >= smallest_load, loads, 0.0)
-        self.joint = np.ones((len(_WIDTHS), len(self.roots)))
+        self.loads = np.where(loads * n_neurons >= _FEWEST_PATTERNS, loads, 0.0)
+        # Most transitions are about 0.5 / sqrt(N) wide, but some stay broad at any N.
+        surprise = np.log(_WIDTHS * math.sqrt(n_neurons) / 0.5)
+        self.joint = np.outer(np.exp(-4 * surprise**2) + 0.03, np.ones(len(self.roots)))
         self._normalise()
 
     def update(self, load: float, stable: int, votes: int) -> None:
@@ -123,7 +125,7 @@ class _Belief:
 
     def probe(self, side: int) -> float:
         width = _WIDTHS[self.joint.sum(axis=1).argmax()]
-        return float(max(0.0, self.roots[self.median] + side * width) ** 2)
+        return float(max(0.0, self.roots[self.median] + side * width * 0.7) ** 2)
 
     def estimate(self) -> tuple[float, float]:
         load = self.loads[self.median]

@@ -16,11 +16,11 @@ from .dense import LowRank
 MARGIN = 1e-9
 """An eigenvalue this close to the imaginary axis is marginal, and marginal is not stable."""
 
-_POLE = 0.125  # q: between the slowest and the fastest decay rates of a typical Jacobian
+_POLE = 0.08  # q: between the slowest and the fastest decay rates of a typical Jacobian
 _BATCH = 2**16  # entries handled at once, few enough to stay in the processor's cache
 # For each precision, the most squarings and the largest norm that we trust. Within them, round-off
 # is far too small to carry a marginal eigenvalue to either verdict.
-_LIMITS = {"float32": (10, 1e2), "float64": (18, 1e5)}
+_LIMITS = {"float32": (11, 1e2), "float64": (18, 1e5)}
 _STABLE, _UNSTABLE, _UNDECIDED = 1, -1, 0
 
 

@@ -121,7 +121,7 @@ class Network:
         record_times: ArrayLike | None = None,
         tolerance: float = 1e-6,
     ) -> Recall:
-        r"""Like :meth:`recall`, for the equivalent voltage dynamics :math:`\dot v = -v + W h(v)`."""
+        r"""Like :meth:`recall`, for the voltage dynamics :math:`\dot v = -v + W h(v)`."""
         weights = self._fastest_weights()
         return integrate(
             lambda state: weights @ unchecked_rates(self.activation, state) - state,

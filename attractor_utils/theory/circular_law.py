@@ -25,7 +25,7 @@ def disc_radius(load: float, correlation: float, scale_ratio: float) -> float:
 def edges(
     load: float, correlation: float, scale_ratio: float, leak: float = 1.0
 ) -> tuple[float, float]:
-    r"""The ends :math:`(\lambda_-, \lambda_+)` of the disc of :math:`-c I + X Y^+`, c = ``leak``."""
+    r"""The ends :math:`\lambda_\mp` of the disc of :math:`-c I + X Y^+`, with c = ``leak``."""
     require_range("leak", leak)
     centre = disc_centre(correlation, scale_ratio) - leak
     radius = disc_radius(load, correlation, scale_ratio)

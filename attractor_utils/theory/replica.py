@@ -66,7 +66,7 @@ def weight_moments(
         )
 
     # `spread` is sqrt(x2 q), the standard deviation of a neuron's voltage across patterns.
-    if f == 1 or load == 0:
+    if f == 1 or load < 1e-30:  # closed form, or the limit of zero load
         spread, lift = y_spread * math.sqrt(load / (1 - load)), f * y1
     else:
         size = math.hypot(y1, y_spread)

@@ -10,3 +10,4 @@
   checks:
     - {measure: gaussian_width_ratio, label: "width at the largest N over that at the smallest, Gaussian matrices", at_most: 0.6}
     - {measure: network_width_ratio, label: "the same for networks with a linear exponent", at_most: 0.6}
+    - {measure: supralinear_width_ratio, label: "the same for networks with a supralinear exponent", at_most: 0.6}

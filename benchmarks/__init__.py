@@ -1,0 +1,1 @@
+"""Speed and memory of the package, beside the direct methods. Run with ``python -m benchmarks``."""

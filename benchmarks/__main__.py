@@ -1,0 +1,38 @@
+"""Print every benchmark as Markdown. Exits with status 1 if a required speed-up is missed."""
+
+import sys
+
+from threadpoolctl import threadpool_limits
+
+from . import cavity, dense, large, sparse
+
+
+def main() -> int:
+    missed = False
+    print("| Job | Direct | Package | Speed-up | At least | Aim |\n|---|--:|--:|--:|--:|--:|")
+    with threadpool_limits(1):
+        for module in (dense, sparse, cavity):
+            for row in module.run():
+                ratio = row.direct_seconds / row.fast_seconds
+                missed |= ratio < row.required
+                print(
+                    f"| {row.job} | {_duration(row.direct_seconds)} | {_duration(row.fast_seconds)}"
+                    f" | {ratio:.0f}x{' (missed)' * (ratio < row.required)} | {_target(row.required)}"
+                    f" | {_target(row.aim)} |",
+                    flush=True,
+                )
+        print()
+        large.report()
+    return int(missed)
+
+
+def _duration(seconds: float) -> str:
+    return f"{seconds:.3g} s" if seconds >= 1 else f"{1000 * seconds:.3g} ms"
+
+
+def _target(ratio: float | None) -> str:
+    return f"{ratio:g}x" if ratio else ""
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,124 @@
+import shutil
+import subprocess
+import sys
+import time
+
+import numpy as np
+import pytest
+from threadpoolctl import threadpool_info
+
+from attractor_utils import experiments
+from attractor_utils.experiments import cache
+
+POINTS = experiments.grid(x=[1, 2, 3], y=[10, 20])
+
+# Logs each evaluation, and with "hang" on its command line never finishes the fourth.
+SCRIPT = """
+import sys, time
+from attractor_utils import experiments
+
+def slow(x, rng):
+    with open("calls", "a") as log:
+        log.write(str(x))
+    if x == 3 and "hang" in sys.argv:
+        time.sleep(60)
+    return rng.random()
+
+print(experiments.sweep(slow, experiments.grid(x=range(6)), n_jobs=1, cache="cache"))
+"""
+
+
+def in_notebook(source="def f(x, y, rng): return x + y + rng.random()"):
+    """Define f as a notebook would, so that it reaches workers by value."""
+    namespace = {"__name__": "__main__", "threadpool_info": threadpool_info}
+    exec(source, namespace)
+    return namespace["f"]
+
+
+def start(folder, *arguments):
+    command = [sys.executable, "-c", SCRIPT, *arguments]
+    return subprocess.Popen(command, cwd=folder, stdout=subprocess.PIPE, text=True)
+
+
+def test_results_depend_on_seed_and_point_only():
+    f = in_notebook()
+    serial = experiments.sweep(f, POINTS, n_jobs=1, cache=False)
+    assert np.floor(serial).tolist() == [11, 21, 12, 22, 13, 23]
+    assert len(set(np.mod(serial, 1))) == 6
+    assert experiments.sweep(f, POINTS[::-1], n_jobs=2, cache=False) == serial[::-1]
+    assert (
+        experiments.sweep(f, [{"y": np.float64(10), "x": 1}], n_jobs=1, cache=False) == serial[:1]
+    )
+    assert experiments.sweep(f, POINTS, seed=1, n_jobs=1, cache=False) != serial
+
+
+@pytest.mark.parametrize("n_jobs", [1, 2])
+def test_one_blas_thread(n_jobs):
+    f = in_notebook("def f(x, y, rng): return max(p['num_threads'] for p in threadpool_info())")
+    assert set(experiments.sweep(f, POINTS, n_jobs=n_jobs, cache=False)) == {1}
+
+
+def test_an_edit_to_anything_the_function_uses_is_noticed(tmp_path):
+    template = "size = {}\ndef g(): return size * {}\ndef f(rng): return [g() + {} for _ in 'a']"
+    for values, expected in [((1, 1, 0), 1), ((2, 1, 0), 2), ((2, 3, 0), 6), ((2, 3, 1), 7)]:
+        f = in_notebook(template.format(*values))
+        assert experiments.sweep(f, [{}], n_jobs=1, cache=tmp_path) == [[expected]]
+
+
+def test_an_edit_to_the_package_is_noticed(tmp_path, monkeypatch):
+    copy = shutil.copytree(cache._PACKAGE / "model", tmp_path / "model")
+    before = cache._hash_sources(tmp_path)
+    (copy / "dense.py").write_text("# edited")
+    assert cache._hash_sources(tmp_path) != before
+    key = cache.fingerprint(in_notebook())
+    monkeypatch.setattr(cache, "_SOURCE_HASH", before)
+    assert cache.fingerprint(in_notebook()) != key
+
+
+def test_a_killed_sweep_resumes_and_damaged_entries_are_recomputed(tmp_path):
+    calls = tmp_path / "calls"
+    with start(tmp_path, "hang") as process:
+        while process.poll() is None and not (calls.exists() and "3" in calls.read_text()):
+            time.sleep(0.05)
+        process.kill()
+    resumed, _ = start(tmp_path).communicate()
+    assert calls.read_text() == "0123" + "345"
+
+    cut, flipped, *_ = tmp_path.glob("cache/*/*")
+    cut.write_bytes(cut.read_bytes()[:40])
+    damaged = bytearray(flipped.read_bytes())
+    damaged[-4] ^= 1
+    flipped.write_bytes(damaged)
+    assert start(tmp_path).communicate()[0] == resumed
+    assert len(calls.read_text()) == 7 + 2
+
+
+def test_two_runs_share_a_cache(tmp_path):
+    first, second = (p.communicate()[0] for p in [start(tmp_path), start(tmp_path)])
+    assert first == second != ""
+    assert len(list(tmp_path.glob("cache/*/*"))) == 6
+
+
+def test_an_unwritable_cache_loses_no_results(tmp_path):
+    (tmp_path / "file").touch()
+    with pytest.warns(UserWarning, match="ATTRACTOR_CACHE"):
+        results = experiments.sweep(in_notebook(), POINTS, n_jobs=1, cache=tmp_path / "file")
+    assert len(results) == 6
+
+
+def test_an_error_names_its_point():
+    with pytest.raises(ZeroDivisionError, match="'x': 2"):
+        experiments.sweep(in_notebook("def f(x, y, rng): return 1 / (x - 2)"), POINTS, cache=False)
+
+
+def test_a_dask_cluster_gives_the_same_numbers():
+    from distributed import LocalCluster
+
+    f = in_notebook("import os\ndef f(x, y, rng): return x + rng.random(), os.getpid()")
+    local = experiments.sweep(f, POINTS, n_jobs=1, cache=False)
+    with LocalCluster(
+        n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None
+    ) as cluster:
+        remote = experiments.sweep(f, POINTS, scheduler=cluster.scheduler_address, cache=False)
+    assert [value for value, _ in remote] == [value for value, _ in local]
+    assert local[0][1] not in {pid for _, pid in remote}

@@ -1,0 +1,54 @@
+import numpy as np
+import pytest
+
+import attractor_utils as au
+from attractor_utils import experiments
+
+
+def stepped_load(act, cv, n_neurons, self_coupling, active_fraction=1.0, repeats=8):
+    """Step P by one, with plain eigenvalues, until fewer than half of the patterns are stable."""
+    rng = np.random.default_rng(0)
+    for n_patterns in range(4, n_neurons):
+        stable = []
+        for _ in range(repeats):
+            patterns = au.lognormal_patterns(n_neurons, n_patterns, cv, active_fraction, rng=rng)
+            net = au.store(patterns, act, self_coupling)
+            stable += [np.linalg.eigvals(net.jacobian(i)).real.max() < 0 for i in range(n_patterns)]
+        if np.mean(stable) < 0.5:
+            return (n_patterns - 1) / n_neurons
+    raise AssertionError("no transition")
+
+
+@pytest.mark.parametrize(
+    ("sigma", "cv", "self_coupling", "f"), [(1, 2, True, 1), (1, 1, False, 1), (0, 1, False, 0.5)]
+)
+def test_agrees_with_stepping_within_its_error(sigma, cv, self_coupling, f):
+    act = au.Activation(smoothness=sigma)
+    found = experiments.critical_load(act, cv, 48, self_coupling, f, rng=1)
+    expected = stepped_load(act, cv, 48, self_coupling, f, repeats=8 if f == 1 else 3)
+    assert abs(float(found) - expected) < 2 * found.error + 1 / 48  # stepping rounds down
+
+
+def test_error_describes_the_scatter_between_seeds():
+    results = [experiments.critical_load(au.Activation(), rng=seed) for seed in range(80)]
+    ratio = np.std([r.load for r in results]) / np.mean([r.error for r in results])
+    assert 0.5 < ratio < 1.3
+
+
+def test_a_tighter_tolerance_costs_more_networks():
+    rough, fine = (
+        experiments.critical_load(au.Activation(), tolerance=t, rng=0) for t in (0.03, 0.008)
+    )
+    assert fine.error < 0.008
+    assert fine.n_networks > rough.n_networks
+
+
+@pytest.mark.parametrize("act", [au.Activation(0.05), au.Activation(2, 0, 0), au.Activation(1, 0)])
+def test_zero_when_nothing_is_stable(act):
+    assert experiments.critical_load(act, cv=4, rng=0).load == 0
+
+
+@pytest.mark.parametrize("bad", [{"n_neurons": 3}, {"cv": 0}, {"tolerance": -1}, {"n_networks": 0}])
+def test_bad_parameters_are_named(bad):
+    with pytest.raises(ValueError, match=next(iter(bad))):
+        experiments.critical_load(au.Activation(), **bad)
