@@ -3,6 +3,7 @@
 import argparse
 import io
 import os
+import signal
 import sys
 from collections.abc import Sequence
 from importlib.metadata import version
@@ -43,6 +44,7 @@ def _dispatch(options: argparse.Namespace, rest: list[str]) -> None:
     root = (options.source or sources.SOURCES).resolve()
     if options.command in ("build", "run"):
         import_extra("papermill", "book")
+        signal.signal(signal.SIGTERM, signal.default_int_handler)  # tidy up, as after Ctrl-C
         if options.scheduler:
             import_extra("distributed", "dask")
             os.environ["ATTRACTOR_SCHEDULER"] = options.scheduler

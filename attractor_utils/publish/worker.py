@@ -7,6 +7,7 @@ It reads its job from stdin, prints how far it has got, and leaves either the ex
 import json
 import os
 import re
+import signal
 import sys
 import tempfile
 from pathlib import Path
@@ -62,6 +63,14 @@ def main(script: str, values: dict[str, Any], folder: str, sockets: str) -> None
     (Path(folder) / "failure.json").write_text(json.dumps(failure), encoding="utf-8")
 
 
+def _stop(*_: object) -> None:
+    os.dup2(os.open(os.devnull, os.O_WRONLY), 2)  # the interrupted cell's traceback is no news
+    sys.exit(1)
+
+
 if __name__ == "__main__":
+    # Ctrl-C is for the command, which then stops us in a way that shuts the kernel down.
+    signal.signal(signal.SIGINT, lambda *_: None)
+    signal.signal(signal.SIGTERM, _stop)
     with tempfile.TemporaryDirectory() as temporary:
         main(**json.load(sys.stdin), sockets=temporary)

@@ -1,7 +1,10 @@
 """attractor-book as its user meets it, on a one-chapter book."""
 
 import json
+import os
+import subprocess
 import sys
+import sysconfig
 from pathlib import Path
 
 import nbformat
@@ -153,3 +156,20 @@ def test_a_second_copy_for_jupyterlab_keeps_the_users_edits(tiny):
     assert (mine / "nbs" / "01_line.ipynb").read_text() == "edited"
     assert not (mine / "nbs" / "01_line.py").exists()
     assert (mine / "book" / "index.md").exists()
+
+
+@pytest.mark.skipif(os.name != "posix", reason="elsewhere a process cannot be asked to stop")
+def test_a_stopped_run_leaves_no_kernel_and_no_litter(tiny):
+    script = tiny / "nbs" / "01_line.py"
+    wait = "import os, sys, time; print(os.getpid(), file=sys.stderr, flush=True); time.sleep(600)"
+    script.write_text(script.read_text().replace("from pathlib", f"{wait}\n# "))
+    program = Path(sysconfig.get_path("scripts")) / "attractor-book"
+    words = [program, "run", "1", "--source", tiny, "--output", "out"]
+    with subprocess.Popen(words, stderr=subprocess.PIPE, text=True) as process:
+        kernel = int(next(line for line in process.stderr if line.strip().isdigit()))
+        process.terminate()
+        assert "Traceback" not in process.stderr.read()
+    assert process.returncode == 130
+    assert not list(Path("out").iterdir())
+    with pytest.raises(ProcessLookupError):
+        os.kill(kernel, 0)
