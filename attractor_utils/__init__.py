@@ -10,6 +10,7 @@ from .model.checks import CapacityError
 from .model.dynamics import Recall
 from .model.network import Network, store
 from .model.patterns import damage, lognormal_patterns, photograph_tiles
+from .model.recordings import Recording, prepare_recording
 from .model.spectrum import Outliers, asymmetry_index, henrici_index
 from .model.stabilize import StabilizationError, stabilize
 
@@ -20,6 +21,7 @@ __all__ = [
     "Outliers",
     "PatternTable",
     "Recall",
+    "Recording",
     "StabilizationError",
     "asymmetry_index",
     "damage",
@@ -28,6 +30,7 @@ __all__ = [
     "load_patterns",
     "lognormal_patterns",
     "photograph_tiles",
+    "prepare_recording",
     "read_pattern_table",
     "save_network",
     "stabilize",

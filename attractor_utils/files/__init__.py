@@ -1,0 +1,1 @@
+"""Read a researcher's table of rates, and write networks and results back."""

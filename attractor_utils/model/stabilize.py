@@ -1,0 +1,215 @@
+"""Make stored patterns stable, using the freedom that the fixed-point equations leave.
+
+Write the minimal-norm weights as U B - diag(gamma), where U (N x P) is orthonormal and gamma is
+zero for self-coupled networks. Adding X to B changes no voltage if X R = 0, and adds ||X||^2 to
+the squared norm. We search over X with L-BFGS and a rising penalty on slow or growing modes.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy import linalg, optimize
+
+from .checks import Array, CapacityError, require_memory, require_range
+from .dense import LowRank, dense_weights
+from .network import Network
+
+_PENALTIES = 10.0 ** np.arange(4, 10)
+_ITERATIONS = 150  # for each penalty
+_SQUARINGS = 8  # growth is measured over 2^8 steps
+
+
+class StabilizationError(RuntimeError):
+    """Some patterns stayed unstable. ``network`` is the best attempt, with all its fixed points."""
+
+    def __init__(self, message: str, network: Network) -> None:
+        super().__init__(message)
+        self.network = network
+
+    def __reduce__(self) -> tuple[type, tuple[str, Network]]:  # to cross between processes
+        return type(self), (str(self), self.network)
+
+
+def stabilize(network: Network, margin: float = 0.04, robustness: float = 10.0) -> Network:
+    """Find weights of small norm with the same fixed points, all of them stable.
+
+    A network whose patterns are all stable is returned as it is. A zero diagonal stays zero.
+    The search is local and deterministic, and one of its steps costs about P^3 (N + 14 P).
+
+    Parameters
+    ----------
+    network
+        Dense or sparse, with linearly independent patterns.
+    margin
+        The rate of decay to aim for. A pattern for which that is costly settles for less.
+    robustness
+        How much norm to spend on ignoring silenced neurons, which widens the basins.
+        For the smallest norm, use zero and a small ``margin``.
+
+    Raises
+    ------
+    StabilizationError
+        If a pattern is still unstable when the search ends.
+    """
+    require_range("margin", margin, 0, 1, open_low=True, open_high=True)
+    require_range("robustness", robustness, 0)
+    n_neurons, n_patterns = network.patterns.shape
+    floats = 6.0 * n_neurons**2 + n_patterns**2 * (3.0 * n_neurons + 16 * n_patterns)
+    require_memory(floats, f"Stabilising {n_patterns} patterns")
+    best, most = network, network.is_stable().sum()
+    if most == n_patterns:
+        return network
+
+    search = _Search(network, margin, robustness)
+    change = np.zeros((n_patterns, n_neurons))
+    for penalty in _PENALTIES:
+        change = search.improve(change, penalty)
+        candidate = search.network_with(change)
+        if (count := candidate.is_stable().sum()) >= min(most + 1, n_patterns):
+            best, most = candidate, count
+        if count == n_patterns and search.abscissa(change) < -margin / 10:
+            break
+    if most < n_patterns:
+        raise StabilizationError(
+            f"Only {most} of {n_patterns} patterns could be made stable. Try fewer patterns, or "
+            "an activation whose gain varies more over these rates (a larger smoothness). "
+            "The best attempt is this error's .network.",
+            best,
+        )
+    return best
+
+
+class _Search:
+    """The cost of a change X, with everything that does not depend on X worked out once."""
+
+    def __init__(self, network: Network, margin: float, robustness: float) -> None:
+        self.network, self.margin = network, margin
+        rates = network.patterns
+        try:
+            start = dense_weights(
+                rates, network.weights @ rates, self_coupling=network.self_coupling
+            )
+        except CapacityError as error:
+            raise ValueError(
+                "stabilize needs linearly independent patterns, and so fewer patterns than "
+                "neurons: otherwise the voltages leave the weights no freedom. Use fewer patterns."
+            ) from error
+        self.span, self.diagonal = start.right, start.diagonal
+        self.basis, triangle = np.linalg.qr(start.left)
+        self.start = triangle @ start.right
+        self.unit = float(np.linalg.norm(start.full())) or 1.0
+
+        # The features turn B into the P x P matrices B D U of all patterns in one product.
+        gains = network.activation.gain(rates)
+        self.features = (gains[:, :, None] * self.basis[:, None, :]).reshape(len(rates), -1)
+        if self.diagonal is not None:
+            # The term -gamma r adds to each neuron's leak, lowering its gain and quickening it.
+            # We keep both effects to first order in the eigenvalue; is_stable has the last word.
+            leak = np.maximum(1 - self.diagonal[:, None] * gains, 0.1).repeat(len(self.span), 1)
+            self.features /= leak
+            self.lead_features = self.features * (1 - 1 / leak)
+
+        # Silencing neuron i shifts the overlaps with the patterns by (readout @ B)[:, i] * r_i.
+        self.readout = np.linalg.pinv(self.start @ rates)
+        self.power = (rates**2).mean(axis=1)
+        shift = ((self.readout @ self.start) ** 2 * self.power).sum()
+        self.power *= robustness / (shift or 1.0)
+
+        # How strongly each direction of X acts on the spectra. This spans many decades.
+        reach = self.features - self.span.T @ (self.span @ self.features)
+        if reach.shape[1] > len(reach):
+            reach = np.linalg.qr(reach.T, mode="r").T
+        self.directions, singular, _ = np.linalg.svd(reach, full_matrices=False)
+        self.leverage = singular**2 / rates.shape[1]
+
+    def improve(self, change: Array, penalty: float) -> Array:
+        """Minimise the cost for one penalty, in variables that make it nearly isotropic."""
+        shrink = (1 + penalty * self.leverage) ** -0.5 - 1
+        step = 1 / max(1.0, self.abscissa(change))  # keeps the Cayley pole clear of the spectra
+
+        def scaled(x: Array) -> Array:
+            """Precondition x, and remove the part of it that would move a voltage."""
+            x = x + (x @ self.directions * shrink) @ self.directions.T
+            return np.asarray(x - x @ self.span.T @ self.span)
+
+        if self.diagonal is not None:
+            gram = (self.basis @ self.basis.T) * scaled(scaled(np.eye(len(self.basis))))
+            cholesky = linalg.cho_factor(gram + 1e-14 * np.eye(len(gram)))
+
+        def allowed(x: Array) -> Array:
+            """The nearest variables that keep a zero diagonal at zero."""
+            if self.diagonal is None:
+                return x
+            diagonal = np.vecdot(self.basis, scaled(x).T)
+            return x - scaled(self.basis.T * linalg.cho_solve(cholesky, diagonal))
+
+        def moved(variables: Array) -> Array:
+            return change + self.unit * scaled(allowed(variables.reshape(change.shape)))
+
+        def objective(variables: Array) -> tuple[float, Array]:
+            value, gradient = self.cost(moved(variables), penalty, step)
+            return value, self.unit * allowed(scaled(gradient)).ravel()
+
+        options = {"maxiter": _ITERATIONS, "maxfun": 2 * _ITERATIONS, "ftol": 1e-6}
+        start = np.zeros(change.size)
+        result = optimize.minimize(objective, start, jac=True, method="L-BFGS-B", options=options)
+        return moved(result.x)
+
+    def cost(self, change: Array, penalty: float, step: float) -> tuple[float, Array]:
+        """The squared norm, the sensitivity to damage and the penalty; and their gradient."""
+        jacobians, inertia = self.jacobians(change)
+        rates, slopes = _growth(jacobians, step)
+        excess = np.maximum(rates + self.margin, 0)
+        shift = self.readout @ (self.start + change)
+        value = (change**2).sum() / self.unit**2 + (shift**2 * self.power).sum()
+        gradient = change / self.unit**2 + self.readout.T @ shift * self.power
+        slopes *= penalty * excess[:, None, None]
+        if inertia is not None:
+            slopes = np.linalg.solve(inertia.mT, slopes)
+            gradient += np.hstack(list(slopes @ jacobians.mT)) @ self.lead_features.T
+        gradient += np.hstack(list(slopes)) @ self.features.T
+        return float(value + penalty * excess @ excess), 2 * gradient
+
+    def jacobians(self, change: Array) -> tuple[Array, Array | None]:
+        """Each pattern's Jacobian in the span of U, and the inertia it was divided by, if any."""
+        size = len(change)
+
+        def less_identity(features: Array) -> Array:
+            cores = ((self.start + change) @ features).reshape(size, size, size)
+            return np.asarray(cores.swapaxes(0, 1) - np.eye(size))
+
+        if self.diagonal is None:
+            return less_identity(self.features), None
+        inertia = -less_identity(self.lead_features)
+        return np.linalg.solve(inertia, less_identity(self.features)), inertia
+
+    def abscissa(self, change: Array) -> float:
+        return float(np.linalg.eigvals(self.jacobians(change)[0]).real.max())
+
+    def network_with(self, change: Array) -> Network:
+        factors = LowRank(self.basis, self.start + change, self.diagonal)
+        weights = factors.full()
+        if self.diagonal is not None:
+            np.fill_diagonal(weights, 0.0)  # it is zero up to round-off
+        return replace(self.network, weights=weights, factors=factors)
+
+
+def _growth(jacobians: Array, step: float) -> tuple[Array, Array]:
+    """Each Jacobian's growth rate, log ||C^k|| / (k step), and its gradient.
+
+    C is one trapezoidal step of the linearised dynamics. A negative rate proves stability and,
+    unlike the spectral abscissa, stays smooth where eigenvalues collide.
+    """
+    identity = np.eye(jacobians.shape[1])
+    resolvent = np.linalg.inv(identity - step / 2 * jacobians)
+    powers, norms = [], []
+    for squaring in range(_SQUARINGS + 1):
+        power = powers[-1] @ powers[-1] if squaring else 2 * resolvent - identity
+        norms.append(np.sqrt(np.einsum("pij,pij->p", power, power))[:, None, None] + 1e-300)
+        powers.append(power / norms[-1])
+    rates = sum(np.log(norm) / 2**squaring for squaring, norm in enumerate(norms)) / step
+    gradient = powers.pop() / norms.pop() / 2**_SQUARINGS
+    while powers:
+        power = powers.pop().mT
+        gradient = (gradient @ power + power @ gradient) / norms.pop()
+    return np.ravel(rates), resolvent.mT @ gradient @ resolvent.mT

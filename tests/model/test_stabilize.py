@@ -1,0 +1,115 @@
+import pickle
+
+import numpy as np
+import pytest
+from hypothesis import assume, given, settings
+from hypothesis import strategies as st
+
+import attractor_utils as au
+from attractor_utils.model.stabilize import _Search
+
+DEFAULT = au.Activation()
+
+
+def tuned_rates(n_neurons, n_patterns, seed):
+    """Broad tuning curves of unequal height: patterns as correlated as recorded ones."""
+    generator = np.random.default_rng(seed)
+    angles = np.linspace(0, np.pi, n_patterns) - generator.uniform(0, 2 * np.pi, (n_neurons, 1))
+    heights = au.lognormal_patterns(n_neurons, 1, cv=0.7, rng=generator)
+    noise = au.lognormal_patterns(n_neurons, n_patterns, cv=0.25, rng=generator)
+    rates = heights * np.exp(0.5 * np.cos(angles)) * noise
+    return rates / rates.mean()
+
+
+def assert_stable_fixed_points(network):
+    rates, weights, activation = network.patterns, network.weights, network.activation
+    np.testing.assert_allclose(activation(weights @ rates), rates, atol=1e-9)
+    for pattern in rates.T:
+        jacobian = activation.gain(pattern)[:, None] * weights - np.eye(len(rates))
+        assert np.linalg.eigvals(jacobian).real.max() < -1e-3
+
+
+@settings(max_examples=6)
+@given(st.integers(0, 1000), st.booleans())
+def test_correlated_patterns_become_stable(seed, self_coupling):
+    network = au.store(tuned_rates(100, 6, seed), DEFAULT, self_coupling)
+    assume(not network.is_stable().all())
+    result = au.stabilize(network)
+    assert_stable_fixed_points(result)
+    assert result.self_coupling == self_coupling
+    assert np.linalg.norm(result.weights) >= np.linalg.norm(network.weights)
+
+
+@pytest.mark.parametrize("self_coupling", [True, False])
+def test_sparse_patterns_become_stable(self_coupling):
+    patterns = au.lognormal_patterns(48, 16, active_fraction=0.5, rng=0)
+    network = au.store(patterns, au.Activation(1.2, 0, -1), self_coupling)
+    assert not network.is_stable().all()
+    result = au.stabilize(network)
+    assert_stable_fixed_points(result)
+    assert result.self_coupling == self_coupling
+
+
+def test_all_raw_photograph_tiles_become_stable():
+    network = au.store(au.photograph_tiles(), DEFAULT, self_coupling=True)
+    assert not network.is_stable().all()
+    result = au.stabilize(network)
+    assert result.spectral_abscissa().max() < -1e-3
+    np.testing.assert_allclose(DEFAULT(result.weights @ result.patterns), network.patterns)
+
+
+def test_the_defaults_buy_basins_with_norm():
+    network = au.store(tuned_rates(400, 10, seed=0), DEFAULT, self_coupling=True)
+    assert not network.is_stable().all()
+    targets = np.tile(network.patterns, 3)
+    cues = au.damage(targets, silenced=0.1, rng=0)
+    cheap, robust = au.stabilize(network, margin=0.002, robustness=0), au.stabilize(network)
+    recalled = [
+        (np.abs(net.recall(cues).final - targets).max(axis=0) < 0.1).mean()
+        for net in (cheap, robust)
+    ]
+    assert recalled[1] >= max(10 / 12, recalled[0])
+    assert np.linalg.norm(cheap.weights) < np.linalg.norm(robust.weights)
+
+
+def test_the_unit_of_the_rates_does_not_matter():
+    rates = tuned_rates(100, 6, seed=0)
+    norms = [
+        np.linalg.norm(au.stabilize(au.store(unit * rates, activation, True)).weights)
+        for unit, activation in [(1, DEFAULT), (1000, au.Activation(1, 1000, -2000))]
+    ]
+    assert norms[0] == pytest.approx(norms[1], rel=0.02)
+
+
+def test_a_stable_network_is_left_alone():
+    network = au.store(au.lognormal_patterns(64, 3, rng=0), DEFAULT)
+    assert au.stabilize(network) is network
+
+
+def test_failure_is_an_error_that_keeps_the_best_attempt():
+    # Linear neurons make every mixture of the patterns a fixed point, whatever the weights.
+    network = au.store(au.lognormal_patterns(20, 4, rng=0), au.Activation(1, 0, -2), True)
+    with pytest.raises(au.StabilizationError, match="Only 0 of 4") as caught:
+        au.stabilize(network)
+    attempt = pickle.loads(pickle.dumps(caught.value)).network
+    np.testing.assert_allclose(
+        attempt.activation(attempt.weights @ attempt.patterns), network.patterns
+    )
+
+
+def test_refusals():
+    patterns = au.lognormal_patterns(60, 62, active_fraction=0.2, rng=0)
+    network = au.store(patterns, au.Activation(2, 0, 1), self_coupling=True)
+    with pytest.raises(ValueError, match="fewer patterns than neurons"):
+        au.stabilize(network)
+    with pytest.raises(ValueError, match="margin must be"):
+        au.stabilize(network, margin=0)
+
+
+@pytest.mark.parametrize("self_coupling", [True, False])
+def test_the_gradient_matches_finite_differences(self_coupling):
+    search = _Search(au.store(tuned_rates(30, 4, 0), DEFAULT, self_coupling), 0.04, 10.0)
+    point, direction = 0.01 * np.random.default_rng(0).standard_normal((2, 4, 30))
+    ahead, behind = (search.cost(point + h * direction, 1e4, 0.7)[0] for h in (1e-5, -1e-5))
+    slope = np.vdot(search.cost(point, 1e4, 0.7)[1], direction)
+    assert slope == pytest.approx((ahead - behind) / 2e-5, rel=1e-5)
