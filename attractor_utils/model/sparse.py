@@ -92,7 +92,7 @@ def solve_neurons(
         gram = patterns.T @ patterns
         own = np.zeros_like(targets) if self_coupling else patterns[rows]
         for penalty, n_steps in _GUESSES:
-            if left.size:
+            if left.size > 1:  # a single row does not repay the shared work
                 problem = gram, own[left], targets[left], active[left]
                 multipliers[left] = _pivot(*problem, _guess_tight(*problem, penalty, n_steps))
                 weights[left] = allowed[left] * (multipliers[left] @ patterns.T)

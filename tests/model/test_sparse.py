@@ -108,6 +108,14 @@ def test_at_capacity_the_error_counts_the_infeasible_neurons(
         au.store(patterns, RECTIFIER, solver=solver)
 
 
+def test_chosen_neurons_get_their_rows_of_the_whole_matrix():
+    patterns = draw(32, 0.75, 0.5)
+    expected = au.store(patterns, RECTIFIER).weights
+    for neurons in ([7], [20, 3, 11]):
+        rows, _ = solve_neurons(patterns, RECTIFIER.inverse(patterns), neurons, self_coupling=False)
+        np.testing.assert_allclose(rows, expected[neurons], atol=1e-9)
+
+
 def test_round_off_does_not_wake_a_silent_neuron():
     patterns, activation = draw(64, 1.0, 0.25, cv=0.0), au.Activation(0.05, 0.0, -1.0)
     rates = activation(au.store(patterns, activation).weights @ patterns)
@@ -185,7 +193,7 @@ def test_tiny_degenerate_problems_agree_with_linear_programming(
 ):
     patterns = au.lognormal_patterns(*shape, cv, active_fraction, rng=seed)
     voltages = au.Activation(exponent, 0.0, threshold).inverse(patterns)
-    weights, feasible = solve_neurons(patterns, voltages, [0], self_coupling=self_coupling)
+    weights, feasible = solve_neurons(patterns, voltages, self_coupling=self_coupling)
     assert feasible[0] == is_feasible(patterns, voltages, 0, self_coupling)
     if feasible[0]:
         reached = np.maximum(weights[0] @ patterns, threshold)
