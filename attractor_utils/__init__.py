@@ -4,7 +4,7 @@ The helper package of an independent replication of Cohen and Lengyel, arXiv:250
 """
 
 from .files.patterns import PatternTable, load_patterns, read_pattern_table
-from .files.saving import load_network, save_network
+from .files.saving import load_network, save_network, save_table
 from .model.activation import Activation
 from .model.checks import CapacityError
 from .model.dynamics import Recall
@@ -33,6 +33,7 @@ __all__ = [
     "prepare_recording",
     "read_pattern_table",
     "save_network",
+    "save_table",
     "stabilize",
     "store",
 ]

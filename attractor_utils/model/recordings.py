@@ -58,7 +58,7 @@ def prepare_recording(
     rates = rates[neurons]
     distinct = np.sort(np.unique(rates, axis=1, return_index=True)[1])
     distinct = distinct[rates[:, distinct].any(axis=0)]
-    left_out = {j: "repeat" if fires else "silent" for j, fires in enumerate(rates.any(axis=0))}
+    left_out = {j: "repeat" if column.any() else "silent" for j, column in enumerate(rates.T)}
     too_many = len(distinct) > len(neurons) - (not self_coupling)
     left_out |= dict.fromkeys(distinct.tolist(), "over capacity" if too_many else "dependent")
 

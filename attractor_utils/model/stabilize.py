@@ -118,7 +118,7 @@ class _Search:
         # How strongly each direction of X acts on the spectra. This spans many decades.
         reach = self.features - self.span.T @ (self.span @ self.features)
         if reach.shape[1] > len(reach):
-            reach = np.linalg.qr(reach.T, mode="r").T
+            reach = np.asarray(np.linalg.qr(reach.T, mode="r")).T
         self.directions, singular, _ = np.linalg.svd(reach, full_matrices=False)
         self.leverage = singular**2 / rates.shape[1]
 
@@ -165,7 +165,7 @@ class _Search:
         gradient = change / self.unit**2 + self.readout.T @ shift * self.power
         slopes *= penalty * excess[:, None, None]
         if inertia is not None:
-            slopes = np.linalg.solve(inertia.mT, slopes)
+            slopes[:] = np.linalg.solve(inertia.mT, slopes)
             gradient += np.hstack(list(slopes @ jacobians.mT)) @ self.lead_features.T
         gradient += np.hstack(list(slopes)) @ self.features.T
         return float(value + penalty * excess @ excess), 2 * gradient
@@ -181,7 +181,7 @@ class _Search:
         if self.diagonal is None:
             return less_identity(self.features), None
         inertia = -less_identity(self.lead_features)
-        return np.linalg.solve(inertia, less_identity(self.features)), inertia
+        return np.asarray(np.linalg.solve(inertia, less_identity(self.features)), float), inertia
 
     def abscissa(self, change: Array) -> float:
         return float(np.linalg.eigvals(self.jacobians(change)[0]).real.max())
@@ -202,7 +202,7 @@ def _growth(jacobians: Array, step: float) -> tuple[Array, Array]:
     """
     identity = np.eye(jacobians.shape[1])
     resolvent = np.linalg.inv(identity - step / 2 * jacobians)
-    powers, norms = [], []
+    powers, norms = list[Array](), list[Array]()
     for squaring in range(_SQUARINGS + 1):
         power = powers[-1] @ powers[-1] if squaring else 2 * resolvent - identity
         norms.append(np.sqrt(np.einsum("pij,pij->p", power, power))[:, None, None] + 1e-300)

@@ -4,7 +4,6 @@ import numpy as np
 import pytest
 
 import attractor_utils as au
-from attractor_utils.files.saving import save_table
 
 
 @pytest.mark.parametrize(("self_coupling", "active"), [(True, 1), (False, 1), (False, 0.5)])
@@ -36,7 +35,7 @@ def test_other_files_are_refused(tmp_path, arrays, message):
 
 def test_labels_stay_text_in_a_spreadsheet(tmp_path):
     rows = [["=1+1", -0.5], [" @SUM(A1)", 2], ['é, "b"\nc', 3]]
-    save_table(["pattern", "abscissa"], rows, tmp_path / "a.csv")
+    au.save_table(["pattern", "abscissa"], rows, tmp_path / "a.csv")
     with (tmp_path / "a.csv").open(encoding="utf-8-sig", newline="") as stream:
         written = list(csv.reader(stream))
     assert written[1:] == [["'=1+1", "-0.5"], ["' @SUM(A1)", "2"], ['é, "b"\nc', "3"]]
