@@ -20,19 +20,24 @@ from jupyter_client.kernelspec import KernelSpecManager
 from jupyter_client.manager import AsyncKernelManager
 from nbclient.exceptions import DeadKernelError
 
-_LONGEST_SOCKET_PATH = 100
+_LONGEST_SOCKET_FOLDER = 90  # the path of a socket may have some 100 characters
 
 
-def main(script: str, values: dict[str, Any], folder: str, sockets: str) -> None:
+def main(script: str, values: dict[str, Any], folder: str, scratch: str) -> None:
     """Execute the chapter in a kernel of this environment."""
+    log = Path(scratch) / "kernel.log"
 
     class OwnKernel(AsyncKernelManager):
         def __init__(self, **options: Any) -> None:
             # With no folders to search, a user's own "python3" cannot shadow this interpreter.
             super().__init__(kernel_spec_manager=KernelSpecManager(kernel_dirs=[]), **options)
-            if os.name == "posix" and len(sockets) < _LONGEST_SOCKET_PATH - 10:
+            if os.name == "posix" and len(scratch) < _LONGEST_SOCKET_FOLDER:
                 # Kernels that start together can race for a TCP port, but not for a file.
-                self.transport, self.ip = "ipc", str(Path(sockets) / "kernel")
+                self.transport, self.ip = "ipc", str(Path(scratch) / "kernel")
+
+        async def start_kernel(self, **options: Any) -> None:  # type: ignore[override]
+            with log.open("wb") as file:
+                await super().start_kernel(**options, stderr=file)
 
     notebook = jupytext.read(script)
     notebook.metadata.pop("jupytext", None)  # the executed copy has no twin
@@ -56,7 +61,8 @@ def main(script: str, values: dict[str, Any], folder: str, sockets: str) -> None
         traceback = re.sub(r"\x1b\[[0-9;]*m", "", "\n".join(error.traceback))
         failure = {"cause": f"{error.ename}: {error.evalue}", "traceback": traceback}
     except DeadKernelError:
-        failure = {"cause": "The kernel died, perhaps for lack of memory.", "traceback": ""}
+        last_words = log.read_text(encoding="utf-8", errors="replace")
+        failure = {"cause": "The kernel died, perhaps for lack of memory.", "traceback": last_words}
     else:
         nbformat.write(executed, Path(folder) / f"{Path(script).stem}.ipynb")
         return
@@ -73,4 +79,4 @@ if __name__ == "__main__":
     signal.signal(signal.SIGINT, lambda *_: None)
     signal.signal(signal.SIGTERM, _stop)
     with tempfile.TemporaryDirectory() as temporary:
-        main(**json.load(sys.stdin), sockets=temporary)
+        main(**json.load(sys.stdin), scratch=temporary)
