@@ -15,12 +15,10 @@ def main() -> int:
             for row in module.run():
                 ratio = row.direct_seconds / row.fast_seconds
                 missed |= ratio < row.required
-                print(
-                    f"| {row.job} | {_duration(row.direct_seconds)} | {_duration(row.fast_seconds)}"
-                    f" | {ratio:.0f}x{' (missed)' * (ratio < row.required)} | {_target(row.required)}"
-                    f" | {_target(row.aim)} |",
-                    flush=True,
-                )
+                times = [_duration(row.direct_seconds), _duration(row.fast_seconds)]
+                speed_up = f"{ratio:.0f}x{' (missed)' * (ratio < row.required)}"
+                cells = [row.job, *times, speed_up, _target(row.required), _target(row.aim)]
+                print("|", " | ".join(cells), "|", flush=True)
         print()
         large.report()
     return int(missed)

@@ -10,9 +10,7 @@ from .timing import timed
 
 def report(n_neurons: int = 5120, n_patterns: int = 640, tested: int = 16) -> None:
     patterns = au.lognormal_patterns(n_neurons, n_patterns, rng=0)
-    print(
-        f"| N={n_neurons}, P={n_patterns} | `store` | `is_stable`, {tested} patterns | Peak memory |"
-    )
+    print(f"| N={n_neurons}, P={n_patterns} | `store` | `is_stable` of {tested} | Peak memory |")
     print("|---|--:|--:|--:|")
     for name, self_coupling in (("self-coupled", True), ("zero diagonal", False)):
         tracemalloc.start()

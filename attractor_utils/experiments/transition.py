@@ -65,8 +65,8 @@ def critical_load(
     """Simulate the largest load at which at least half of the patterns are stable.
 
     Networks are built until the standard error is below ``tolerance`` (by default
-    ``0.02 * sqrt(128 / n_neurons)``), but at most ``n_networks`` of them. The search assumes that the
-    stable fraction falls with the load. Patterns that cannot be stored count as unstable.
+    ``0.02 * sqrt(128 / n_neurons)``), but at most ``n_networks`` of them. The search assumes that
+    the stable fraction falls with the load. Patterns that cannot be stored count as unstable.
     """
     require_count("n_neurons", n_neurons, minimum=2 * _FEWEST_PATTERNS)
     require_count("n_networks", n_networks)

@@ -1,0 +1,2 @@
+# This chapter has no panel whose size the paper fixes.
+{}

@@ -1,0 +1,2 @@
+# The default N is already the paper's.
+n_samples: 128

@@ -1,0 +1,2 @@
+picture_size: 24
+n_other_memories: 9
