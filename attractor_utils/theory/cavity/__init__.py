@@ -35,7 +35,7 @@ __all__ = [
 
 _FEWEST_PATTERNS = 4  # the paper's first step, as in the simulations
 _FEWEST_FOR_A_BULK = 3
-_COARSE_RAYS = 17
+_COARSE_OUTLINE = 17
 
 
 @dataclass(frozen=True)
@@ -72,11 +72,13 @@ def outline(
     """The edge of a typical pattern's bulk, as a closed curve that starts at its right end.
 
     The bulk holds all but a few of the P eigenvalues that depend on the patterns. The other
-    N - P are at -1, or without self-coupling on a strip to its left.
+    N - P are at -1, or without self-coupling on a strip to its left. Where the bulk is thinner
+    than about 0.002, its height shows ripples from the quadrature.
     """
     _check(load, n_neurons)
-    neurons = Population(activation, cv, self_coupling, n_neurons, mean)
-    upper = upper_outline(neurons, load, n_rays=49)
+    # A thin bulk passes close to the poles of the averages, which takes a finer quadrature.
+    neurons = Population(activation, cv, self_coupling, n_neurons, mean, spacing=0.025)
+    upper = upper_outline(neurons, load, n_points=41)
     return np.concatenate([upper, upper[-2::-1].conj()]) - 1
 
 
@@ -94,7 +96,7 @@ def outliers(
     """
     _check(load, n_neurons)
     neurons = Population(activation, cv, self_coupling, n_neurons, mean)
-    return find_outliers(neurons, load, upper_outline(neurons, load, _COARSE_RAYS)) - 1
+    return find_outliers(neurons, load, upper_outline(neurons, load, _COARSE_OUTLINE)) - 1
 
 
 def spectral_abscissa(
@@ -113,7 +115,7 @@ def spectral_abscissa(
     _check(load, n_neurons)
     if n_neurons is None:
         neurons = Population(activation, cv, self_coupling, None, mean)
-        edge = upper_outline(neurons, load, _COARSE_RAYS)
+        edge = upper_outline(neurons, load, _COARSE_OUTLINE)
         return float(np.append(edge, find_outliers(neurons, load, edge)).real.max() - 1)
 
     ensemble = Ensemble(activation, cv, self_coupling, n_neurons, mean)

@@ -24,22 +24,20 @@ _TINY = 1e-100
 
 @dataclass(frozen=True)
 class Chances:
-    """The chances that the bulk, detached eigenvalues and outliers each stay left of a point."""
+    """The chances that the bulk and the outliers stay left of a point, and what if they do not."""
 
     bulk: float
-    detached: float
+    bulk_mechanism: str
     outliers: float
-    uniform_is_unstable: bool = False
+    outlier_mechanism: str
 
     @property
     def total(self) -> float:
-        return self.bulk * self.detached * self.outliers
+        return self.bulk * self.outliers
 
     @property
     def mechanism(self) -> str:
-        outlier = "ave" if self.uniform_is_unstable else "mem"
-        chances = {"bulk": self.bulk, "detached": self.detached, outlier: self.outliers}
-        return min(chances, key=chances.__getitem__)
+        return self.bulk_mechanism if self.bulk <= self.outliers else self.outlier_mechanism
 
 
 class Ensemble:
@@ -91,7 +89,7 @@ class Ensemble:
             top_shift = shift + self.top_x * self.top_y / ((1 - load) * self.xx)
         u = (self.a * self.gains - z) / (1 + shift * self.gains / z)
         if u @ self.gain_chance >= 0:
-            return Chances(0.0, 1.0, 1.0)
+            return Chances(0.0, "bulk", 1.0, "mem")
         trace = self._trace(u, load)
 
         def response(d: Array, shift: Array | float) -> Array:
@@ -101,10 +99,10 @@ class Ensemble:
             z, response(self.gains, shift), response(self.gains, top_shift)
         )
         mean_noise = 1 / ((n_patterns - 1) * np.sum(chance * pivots / (pivots**2 + noise)))
-        bulk, detached, echo = _bulk_chances(pivots / np.sqrt(noise), chance, n_patterns - 2)
+        bulk, mechanism, echo = _bulk_chance(pivots / np.sqrt(noise), chance, n_patterns - 2)
         top_w = response(self.d[self.top, None], top_shift).ravel()
         own = self._own_pattern(z, response(self.d, shift), top_w, mean_noise, echo)
-        return Chances(bulk, detached, *own)
+        return Chances(bulk, mechanism, *own)
 
     def _trace(self, u: Array, load: float) -> float:
         """G, held at its last value if the branch ends: a finite bulk may stop short of there."""
@@ -138,8 +136,8 @@ class Ensemble:
 
     def _own_pattern(
         self, z: float, w: Array, top_w: Array, mean_noise: float, echo: float
-    ) -> tuple[float, bool]:
-        """The chance that both outliers are left of z, and whether the uniform one is to blame."""
+    ) -> tuple[float, str]:
+        """The chance that both outliers are left of z, and which is the likelier to fail."""
         rows = np.arange(len(self.top)), self.top
 
         def total(terms: Array) -> Array:
@@ -161,14 +159,15 @@ class Ensemble:
         variance += echo * inputs * outputs / self.n_neurons
         uniform_is_stable = corner.ravel() < 0
         chance = ndtr(-pivot / np.sqrt(variance.clip(min=_TINY))) * uniform_is_stable
-        return float(self.top_chance @ chance), bool(self.top_chance @ uniform_is_stable < 0.5)
+        mechanism = "mem" if self.top_chance @ uniform_is_stable > 0.5 else "ave"
+        return float(self.top_chance @ chance), mechanism
 
 
-def _bulk_chances(pivots: Array, chance: Array, count: float) -> tuple[float, float, float]:
+def _bulk_chance(pivots: Array, chance: Array, count: float) -> tuple[float, str, float]:
     """Given the pivots in units of their noise, condition on the largest of ``count`` draws.
 
-    Returns the chance that the bulk of the others stays left, the chance that the largest then
-    does not detach, and the factor rho / (1 - rho) by which the bulk echoes noise.
+    Returns the chance that the edge of the others and the largest itself both stay left, the
+    likelier way to fail, and the factor rho / (1 - rho) by which the bulk echoes noise.
     """
     order = np.argsort(pivots, axis=None)
     pivots, chance = pivots.ravel()[order], chance.ravel()[order]
@@ -181,6 +180,7 @@ def _bulk_chances(pivots: Array, chance: Array, count: float) -> tuple[float, fl
     blur = np.sqrt(others * (chance * gain**2).cumsum()[likely]) / rho
     echo = rho / np.maximum(1 - rho, blur)
     # For one Gaussian entry this is exact; for many it is a step at rho = 1, of width `blur`.
-    bulk = is_largest[likely] * ndtr(1 + (rho**-0.5 - 1) / blur)
-    both = bulk @ ndtr(-pivots[likely] / np.sqrt(echo))
-    return float(bulk.sum()), float(both / max(bulk.sum(), _TINY)), float(is_largest[likely] @ echo)
+    edge = ndtr(1 + (rho**-0.5 - 1) / blur)
+    stable = float(is_largest[likely] @ (edge * ndtr(-pivots[likely] / np.sqrt(echo))))
+    mechanism = "detached" if is_largest[pivots > 0].sum() > (1 - stable) / 2 else "bulk"
+    return stable, mechanism, float(is_largest[likely] @ echo)

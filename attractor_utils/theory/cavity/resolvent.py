@@ -75,47 +75,34 @@ class Population:
         self_coupling: bool,
         n_neurons: int | None,
         mean: float,
+        spacing: float = 0.1,
     ) -> None:
-        if n_neurons is None:
-            scores = np.linspace(-_RAREST_GAIN, _WIDEST_SCORE, 151)
-            self.weights = normal_weights(scores)
-            gain_scores = scores.clip(max=_RAREST_GAIN)
-        else:
-            scores = np.linspace(-_RAREST_GAIN, _RAREST_GAIN, 121)
-            self.weights = normal_weights(scores)
-            gain_scores = scores = scores.clip(-extreme_score(n_neurons), extreme_score(n_neurons))
+        scores = np.arange(-_RAREST_GAIN, _WIDEST_SCORE, spacing)
+        self.weights = normal_weights(scores)
+        if n_neurons is not None:
+            scores = scores.clip(-extreme_score(n_neurons), extreme_score(n_neurons))
         self.r, self.v = rates_and_voltages(activation, cv, mean, scores)
-        self.d = activation.gain(rates_and_voltages(activation, cv, mean, gain_scores)[0])
+        gains = activation.gain(self.r)
+        self.d = gains.clip(max=gains[scores < _RAREST_GAIN + spacing / 2].max())
         self.self_coupling = self_coupling
         self.mean_r, self.mean_v = self.r @ self.weights, self.v @ self.weights
         x, y = self.r - self.mean_r, self.v - self.mean_v
         variance = x**2 @ self.weights
-        self.a = (x * y) @ self.weights / variance
+        self.a = float((x * y) @ self.weights / variance)
         self.b = math.sqrt((y - self.a * x) ** 2 @ self.weights / variance)
         self.centre = float(self.a * self.d @ self.weights)
         # The mean of finitely many patterns is not quite uniform.
         self._mean_noise = 0.0 if n_neurons is None else variance / n_neurons
 
     def solve(self, z: ArrayLike, load: ArrayLike) -> Solution:
-        """Solve <u G / (1 + u G)> = load by Newton's method from G = 0.
-
-        On the real axis the left side is concave, so the steps approach the first root from one
-        side. Off the axis, a loop gain below 1 confirms that the root is the right one.
-        """
+        """Solve the cavity equations at each point and load; the two are broadcast together."""
         z, load = np.broadcast_arrays(z, load)
         point, alpha = z[..., None], load[..., None]
         with np.errstate(all="ignore"):
             k = 1.0 if self.self_coupling else 1 / (1 + gamma(self.a, alpha) * self.d / point)
             u = (self.a * self.d - point) * k
-            trace = load / (u @ self.weights)
-            for _ in range(_NEWTON_STEPS):
-                response = 1 / (1 + u * trace[..., None])
-                excess = trace * ((u * response) @ self.weights) - load
-                pending = np.abs(excess) > 1e-11 * load
-                if not pending.any():
-                    break
-                trace = trace - excess / ((u * response**2) @ self.weights)
-            w = k * response
+            trace = _trace(u.reshape(-1, len(self.d)), self.weights, load.ravel()).reshape(z.shape)
+            w = k / (1 + u * trace[..., None])
             scaled = np.abs(trace[..., None] * w)
             noise = (scaled * np.abs(self.a * self.d - point)) ** 2 + (
                 scaled * self.b * self.d
@@ -123,7 +110,7 @@ class Population:
             loop_gain = noise @ self.weights / load
         # On the real axis, w changes sign at a pole that fell between two nodes.
         pole = (z.imag == 0) & (w.real.min(axis=-1) < 0) & (w.real.max(axis=-1) > 0)
-        solved = ~pending & ~pole & np.isfinite(loop_gain)
+        solved = ~pole & np.isfinite(loop_gain)
         return Solution(z, trace, w, np.where(solved, loop_gain, np.inf))
 
     def outlier_condition(self, solution: Solution) -> tuple[Numbers, Numbers]:
@@ -143,3 +130,24 @@ class Population:
 def gamma(a: float, load: Any) -> Any:
     """Zero-diagonal weights subtract this multiple of the projector off the patterns."""
     return a * load / (1 - load)
+
+
+def _trace(u: Numbers, weights: Array, load: Array) -> Numbers:
+    """Solve <u G / (1 + u G)> = load for each row of u; NaN where there is no solution.
+
+    Short Newton steps from G = 0 follow the branch that starts at zero load.
+    """
+    trace = np.zeros(len(u), dtype=u.dtype)
+    pending = np.arange(len(u))
+    for _ in range(_NEWTON_STEPS):
+        response = 1 / (1 + u * trace[pending, None])
+        pull = u * response
+        excess = trace[pending] * (pull @ weights) - load[pending]
+        step = excess / ((pull * response) @ weights)
+        trace[pending] -= step / (2 * np.abs(step) * np.sqrt(np.abs(pull) ** 2 @ weights)).clip(1)
+        going = np.abs(excess) > 1e-9 * load[pending]
+        pending, u = pending[going], u[going]
+        if not pending.size:
+            break
+    trace[pending] = np.nan
+    return trace

@@ -9,30 +9,27 @@ from ...model.checks import Array
 from ...model.hurwitz import MARGIN
 from .resolvent import Numbers, Population
 
-_HEIGHTS = np.concatenate([[0.0], np.geomspace(1e-4, 1e4, 65)])  # samples of the line Re z = 1
+_HEIGHTS = np.concatenate([[0.0], np.geomspace(1e-4, 1e4, 49)])  # samples of the line Re z = 1
 
 
-def upper_outline(neurons: Population, load: float, n_rays: int) -> Numbers:
-    """Where rays from the centre of the bulk leave it, from the right edge to the left."""
-    rays = np.exp(1j * np.linspace(0, math.pi, n_rays))
-    rays[-1] = -1  # exactly on the real axis
-    d = neurons.d
-    scatter = math.sqrt(
-        ((neurons.a * d - neurons.centre) ** 2 + (neurons.b * d) ** 2) @ neurons.weights
-    )
-    inner = np.zeros(n_rays)
-    outer = np.full(n_rays, max(0.5 * math.sqrt(load) * scatter, 1e-12 * neurons.centre))
+def upper_outline(neurons: Population, load: float, n_points: int) -> Numbers:
+    """The edge of the bulk from its right end to its left: both ends, then the height between."""
+    noise = (neurons.a * neurons.d - neurons.centre) ** 2 + (neurons.b * neurons.d) ** 2
+    radius = max(math.sqrt(load * noise @ neurons.weights), 1e-12 * neurons.centre)
+    right, left = _exits(neurons, load, np.full(2, neurons.centre), radius * np.array([1, -1]))
+    between = left + (right - left) * (1 + np.cos(np.linspace(0, math.pi, n_points)[1:-1])) / 2
+    tops = _exits(neurons, load, between, np.full(len(between), 1j * radius))
+    return np.concatenate([[right], tops, [left]])
 
-    def outside(radii: Array, directions: Numbers) -> NDArray[np.bool_]:
-        return neurons.solve(neurons.centre + radii * directions, load).outside
 
-    inside = np.arange(n_rays)
+def _exits(neurons: Population, load: float, starts: Array, steps: Numbers) -> Numbers:
+    """Walk from points of the bulk until outside it, then bisect."""
+    inner, outer = np.zeros(len(starts)), np.full(len(starts), 0.5)
     for _ in range(200):
-        inside = inside[~outside(outer[inside], rays[inside])]
-        if not inside.size:
+        inside = ~neurons.solve(starts + outer * steps, load).outside
+        if not inside.any():
             break
-        inner[inside] = outer[inside]
-        outer[inside] *= 1.3
+        inner, outer = np.where(inside, outer, inner), np.where(inside, 1.3 * outer, outer)
     else:
         raise ArithmeticError(
             "The cavity equations have no solution that marks the edge of the bulk. Use a load "
@@ -40,9 +37,9 @@ def upper_outline(neurons: Population, load: float, n_rays: int) -> Numbers:
         )
     for _ in range(16):
         middle = (inner + outer) / 2
-        beyond = outside(middle, rays)
-        inner, outer = np.where(beyond, inner, middle), np.where(beyond, middle, outer)
-    return np.asarray(neurons.centre + outer * rays)
+        inside = ~neurons.solve(starts + middle * steps, load).outside
+        inner, outer = np.where(inside, middle, inner), np.where(inside, outer, middle)
+    return np.asarray(starts + outer * steps)
 
 
 def find_outliers(neurons: Population, load: float, edge: Numbers) -> Numbers:
@@ -78,7 +75,9 @@ def find_outliers(neurons: Population, load: float, edge: Numbers) -> Numbers:
     for root in found:
         tolerance = 1e-6 * (size + abs(root))
         images = [root, root.conjugate()] if abs(root.imag) > tolerance else [root.real + 0j]
-        if all(abs(images[0] - other) > tolerance for other in roots):
+        # Without self-coupling, our choice of k gives the condition a false root at z = 0.
+        known = roots if neurons.self_coupling else [*roots, 0j]
+        if all(abs(images[0] - other) > tolerance for other in known):
             roots.extend(images)
     candidates = np.sort(np.array(roots, dtype=complex))[::-1]
     return candidates[neurons.solve(candidates, load).outside]
