@@ -77,6 +77,8 @@ class Ensemble:
         variance = (self.xx + self.top_x**2).ravel()
         share = self.top_chance / variance / (self.top_chance / variance).sum()
         self.a = float(share @ ((self.xy + self.top_x * self.top_y).ravel() / variance))
+        spread = float(share @ ((self.yy + self.top_y**2).ravel() / variance))
+        self.b = math.sqrt(max(spread - self.a**2, 0))
         self.mean_r, self.mean_v = share @ mean_r, share @ mean_v
         self.centre = float(self.a * self.gains @ self.gain_chance)
 
@@ -111,6 +113,10 @@ class Ensemble:
         end = loads.argmax() + 1
         return float(np.interp(load, loads[:end], traces[:end]))
 
+    def _loudness(self, z: float, d: Array) -> Array:
+        """The variance of q: how strongly a neuron with gain d couples to a typical pattern."""
+        return np.asarray((self.a * d - z) ** 2 + (self.b * d) ** 2)
+
     def _other_patterns(self, z: float, w: Array, top_w: Array) -> tuple[Array, Array, Array]:
         """The pivot S of another pattern, the variance of its couplings, and the chance of each.
 
@@ -128,9 +134,9 @@ class Ensemble:
         pivots = (self.top_x * top_q)[..., None] + rest[:, None, :]
         qq = (dd * self.yy - 2 * dz * self.xy + zz * self.xx).clip(min=_TINY)
         # A path enters and leaves a pattern through two different neurons.
-        noise = (
-            (self.xx + (self.top_x * top_w / w) ** 2) * qq + self.xx * top_q**2
-        ) / self.n_neurons
+        loudness = self._loudness(z, d)
+        top_xx = (self.top_x * top_w) ** 2 * loudness / ((w**2 * loudness) @ chance)
+        noise = ((self.xx + top_xx) * qq + self.xx * top_q**2) / self.n_neurons
         joint = self.top_chance[:, None, None] * chance[:, None] * _HERMITE_WEIGHTS
         return pivots, noise[..., None], joint
 
@@ -152,9 +158,11 @@ class Ensemble:
         terms = w * left * right
         variance = (self.rest * terms**2).sum(axis=1)
         variance -= (self.rest * terms).sum(axis=1) ** 2 / (self.n_neurons - 1)
+        loudness = w**2 * self._loudness(z, self.d)
+        loudness /= loudness[: len(self.gains)] @ self.gain_chance
         inputs, outputs = (
             (self.rest * f**2).sum(axis=1) + (f[rows] * top_w / w[self.top]) ** 2
-            for f in (left, w * right)
+            for f in (left * np.sqrt(loudness), w * right)
         )
         variance += echo * inputs * outputs / self.n_neurons
         uniform_is_stable = corner.ravel() < 0
