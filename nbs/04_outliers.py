@@ -268,7 +268,8 @@ assert np.allclose([bulk, ave, mem], [theory.bulk, theory.ave, theory.mem], atol
 # To find the three eigenvalues in a simulated Jacobian we follow the paper's Methods. The average
 # outlier has the eigenvector closest to $\mathbf 1$. The memory outlier has the eigenvector that
 # correlates best with the pattern. A complex eigenvector stands for the plane spanned by its real
-# and imaginary parts. The edge of the bulk is the rightmost of the other eigenvalues.
+# and imaginary parts, and now and then one eigenvector wins both titles. The edge of the bulk is
+# the rightmost of the other eigenvalues.
 
 # %% tags=["hide-input"]
 examples = [  # CV, n, sigma, theta

@@ -14,7 +14,15 @@ from scipy.special import betaln, expit
 
 from ..model import hurwitz
 from ..model.activation import Activation
-from ..model.checks import Array, CapacityError, Seed, require_count, require_memory, require_range
+from ..model.checks import (
+    Array,
+    CapacityError,
+    Seed,
+    require_count,
+    require_flag,
+    require_memory,
+    require_range,
+)
 from ..model.dense import dense_weights
 from ..model.network import store
 from ..model.patterns import lognormal_patterns
@@ -70,6 +78,7 @@ def critical_load(
     """
     require_count("n_neurons", n_neurons, minimum=2 * _FEWEST_PATTERNS)
     require_count("n_networks", n_networks)
+    require_flag("self_coupling", self_coupling)
     require_memory(4.0 * n_neurons**2, f"A network of {n_neurons} neurons")
     tolerance = 0.02 * math.sqrt(128 / n_neurons) if tolerance is None else tolerance
     require_range("tolerance", tolerance, 0)

@@ -50,6 +50,12 @@ def require_count(name: str, value: int, minimum: int = 1) -> None:
         raise ValueError(f"{name} must be a whole number of at least {minimum}, not {value!r}.")
 
 
+def require_flag(name: str, value: bool) -> None:
+    """Refuse anything but a truth value. Plain papermill passes "false" as text, which is true."""
+    if value not in (True, False):
+        raise ValueError(f"{name} must be True or False, not {value!r}.")
+
+
 def require_memory(n_floats: float, what: str) -> None:
     """Refuse a computation whose arrays would not fit in this machine's memory."""
     try:

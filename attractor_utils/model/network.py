@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from . import hurwitz
 from .activation import Activation, unchecked_rates
-from .checks import Array, finite_array, require_memory
+from .checks import Array, finite_array, require_flag, require_memory
 from .dense import LowRank, dense_weights
 from .dynamics import Recall, integrate
 from .patterns import as_patterns
@@ -204,6 +204,7 @@ def store(
     """
     if solver not in ("auto", "clarabel"):
         raise ValueError(f"solver must be 'auto' or 'clarabel', not {solver!r}.")
+    require_flag("self_coupling", self_coupling)
     rates = as_patterns(patterns)
     require_memory(2.0 * len(rates) ** 2 + 8.0 * rates.size, f"A network of {len(rates)} neurons")
     voltages = activation.inverse(rates)

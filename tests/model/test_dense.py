@@ -52,6 +52,11 @@ def test_a_neuron_that_alone_tells_patterns_apart_needs_its_self_coupling():
         au.store(patterns, ACT)
 
 
+def test_text_is_not_taken_for_a_flag():
+    with pytest.raises(ValueError, match="True or False"):
+        au.store(np.ones((3, 1)), ACT, self_coupling="false")
+
+
 def test_unresolvable_voltages_give_a_warning():
     with pytest.warns(RuntimeWarning, match="Round-off"):
         au.store(au.lognormal_patterns(64, 16, cv=4, rng=0), au.Activation(0.05))
