@@ -45,7 +45,7 @@ n_tested = 12  # patterns per network used to tune the threshold and to test rec
 margin = 0.1  # how far below threshold silent neurons are held, in the last section
 seed = 0  # of all random numbers
 
-# %%
+# %% tags=["hide-input"]
 import bisect
 import contextlib
 import warnings
@@ -199,7 +199,8 @@ show(
 # $$
 #
 # The inequalities rule out a closed form, but the problem is still convex. In cvxpy it reads almost
-# like the equation. We hand it to Clarabel, the solver that the paper uses.
+# like the equation. We hand it to the solver that the paper uses, Clarabel, by
+# [Goulart and Chen (2024)](../book/bibliography.md).
 
 # %%
 example_load = 0.25 * replica.critical_capacity(active_fraction)
@@ -274,29 +275,28 @@ say(
 #
 # The first holds because $m$ is almost free: adding $1/N$ to every weight hardly changes the norm,
 # so $m$ shifts until the pushes up and down cancel. The second balances the variance of the voltage
-# against the corrections that the $P$ patterns demand. We can solve the pair by brute force, with
-# random samples for the averages, and compare with the helper.
+# against the corrections that the $P$ patterns demand. We can solve the pair directly for $n = 1$,
+# averaging over quantiles of $u$, and compare with the helper.
 
 # %%
-generator = np.random.default_rng(seed)
-sample = au.lognormal_patterns(400_000, 1, 0.5, active_fraction, rng=generator)[:, 0]  # CV = 0.5
-noise = generator.standard_normal(sample.size)
-x1, x2 = sample.mean(), sample.var()
+f = active_fraction
+x1, x2 = f, f * (1 - f + cv**2)
+quantiles = stats.norm.ppf((np.arange(100_000) + 0.5) / 100_000)
 
 
 def replica_equations(unknowns):
     m, q = unknowns[0], np.exp(unknowns[1])
-    gap = threshold + sample - (x1 * m + np.sqrt(x2 * q) * noise)  # n = 1
-    delta = np.where(sample > 0, gap, np.minimum(gap, 0))
-    return delta.mean(), example_load * np.mean(delta**2) / (x2 * q) - 1
+    gap = threshold - (x1 * m + np.sqrt(x2 * q) * quantiles)  # theta - u
+    silent = np.minimum(gap, 0)
+    # An active neuron adds its rate to the gap, with mean 1 and variance CV^2.
+    mean = f * (gap + 1) + (1 - f) * silent
+    square = f * ((gap + 1) ** 2 + cv**2) + (1 - f) * silent**2
+    return mean.mean(), example_load * square.mean() / (x2 * q) - 1
 
 
 m, log_q = optimize.fsolve(replica_equations, [threshold / x1, 0.0])
-theory = replica.weight_moments(
-    au.Activation(1.0, 0.0, threshold), example_load, cv=0.5, active_fraction=active_fraction
-)
-assert abs(m - theory.row_sum) * x1 < 0.02  # the mean voltage, up to sampling error
-assert abs(np.exp(log_q / 2) / theory.row_norm - 1) < 0.02
+theory = replica.weight_moments(au.Activation(1.0, 0.0, threshold), example_load, cv, f)
+assert np.allclose([m, np.exp(log_q / 2)], [theory.row_sum, theory.row_norm], 1e-3, 1e-3)
 
 # %% [markdown]
 # Now for finite networks. We measure the mean of $m$ and the root of the mean of $q$ over neurons.
@@ -422,7 +422,9 @@ say(
 #
 # This is Eq. (2.13) again, and its second half is a count. A fraction $f$ of the constraints are equalities, and a
 # fraction $H(\theta_0)$ of the rest are tight. Capacity is reached when together they number $N$,
-# one for each weight. For very sparse patterns,
+# one for each weight. The result extends that of
+# [Schönsberg et al. (2021)](../book/bibliography.md) for threshold-linear neurons. For very sparse
+# patterns,
 #
 # $$
 # \alpha_C \simeq \frac{1}{2 f \ln(1/f)} .
@@ -442,7 +444,7 @@ say(
 # </details>
 #
 # To test this, we give a neuron more and more patterns until Eq. (6.2) has no solution. Adding a
-# pattern can only make the problem harder, so bisection finds that point. This cell takes about
+# pattern can only make the problem harder, so bisection finds that point, here to within 2%. This cell takes about
 # 15 seconds.
 
 
@@ -525,9 +527,9 @@ capacity_error = abs(medians / predicted - 1).max()
 capacity_spread = np.ptp([np.median(loads) for loads in variants.values()]) / capacity
 record(capacity_error=capacity_error, capacity_spread=capacity_spread, capacities=medians.tolist())
 say(
-    rf"The median neuron fails within {capacity_error:.0%} of $\alpha_C$ at every $f$. The five "
-    f"medians of panel c span {capacity_spread:.0%} of it. A whole network fails as soon as its "
-    "first neuron does, so at finite $N$ `au.store` gives up somewhat earlier, where these curves "
+    rf"The median neuron fails within {capacity_error:.1%} of $\alpha_C$ at every $f$. The five "
+    f"medians of panel c span {capacity_spread:.1%} of it. A whole network fails as soon as its "
+    "first neuron does, so a finite network fails somewhat earlier, where these curves "
     "leave 1."
 )
 
@@ -567,7 +569,7 @@ show(
 # \tag{6.7}
 # $$
 #
-# This is how sparseness helps. Each memory uses a sub-network of about $fN$ neurons, and feels only
+# This suggests why sparseness helps. Each memory uses a sub-network of about $fN$ neurons, and feels only
 # the weights within it.
 
 # %%
@@ -924,8 +926,8 @@ say(text)
 # ## Explore
 #
 # Raise the load and watch the spectrum spread. Then move the threshold. Over a wide range it hardly
-# changes the rightmost eigenvalue, but one eigenvalue escapes if it is too high, and the whole
-# cloud swells if it is too low.
+# changes the rightmost eigenvalue, but one eigenvalue of each pattern escapes if it is too high, and
+# the edge of the cloud crosses zero if it is too low.
 
 
 # %% tags=["hide-input"]
@@ -956,7 +958,7 @@ def draw(load, threshold):
     )
     right.plot(spectrum.real, spectrum.imag, ".", ms=3, color=COLORS["bulk"])
     right.axvline(0, color=COLORS["simulation"], lw=0.8)
-    right.set(xlim=(-4, 2), ylim=(-1.5, 1.5), xlabel=r"Re $\lambda$", ylabel=r"Im $\lambda$")
+    right.set(xlim=(-4, 2), ylim=(-1, 1), xlabel=r"Re $\lambda$", ylabel=r"Im $\lambda$")
     right.set_title(f"median abscissa ${abscissa:+.2f}$")
     return fig
 

@@ -84,7 +84,7 @@ def solve_by_clarabel(patterns: Array, targets: Array, active: Mask) -> Solution
             warnings.filterwarnings("ignore", "Solution may be inaccurate")
             problem.solve(solver=cp.CLARABEL, tol_gap_abs=1e-11, tol_gap_rel=1e-11, tol_feas=1e-11)
     except cp.SolverError:
-        pass
+        pass  # the status stays unset, which the next lines handle
     if problem.status in (cp.OPTIMAL, cp.OPTIMAL_INACCURATE):
         multipliers = np.zeros_like(targets)
         multipliers[active] = -equalities.dual_value
