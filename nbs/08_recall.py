@@ -83,8 +83,6 @@ from attractor_utils.display import (
 # and call the pattern *recalled* if the error is below 1% at the end. That is stricter than a
 # high correlation. The rates are graded, so a state with the right shape and the wrong size is a
 # different memory.
-#
-# The next cell takes about 20 seconds with the default parameters.
 
 # %%
 activation = au.Activation(exponent, smoothness, threshold)
@@ -102,6 +100,11 @@ def error(states, targets):
     return np.linalg.norm(states - targets, axis=-2) / np.linalg.norm(targets, axis=-2)
 
 
+# %% [markdown]
+# We cue several networks at each load. That takes about 20 seconds with the default parameters.
+
+
+# %% tags=["hide-input"]
 def cue_patterns(load, repeat, rng):
     """Cue some patterns of one network with every kind of damage, all in one batch."""
     net = random_network(n_neurons, load, rng)
@@ -237,7 +240,7 @@ assert np.allclose(batch.final[:, 0], plain.y[:, -1], rtol=1e-5, atol=1e-6)
 # ## How fast is recall?
 #
 # Close to a pattern, the deviation $\delta\mathbf r = \mathbf r - \mathbf r^\mu$ obeys
-# $\tau\,\delta\dot{\mathbf r} = \mathbf J_\mu\,\delta\mathbf r$, with the Jacobian of Eq. (1.9).
+# $\tau\,\delta\dot{\mathbf r} = J_\mu\,\delta\mathbf r$, with the Jacobian of Eq. (1.9).
 # Each eigenvector's share decays at the rate of its own eigenvalue, and the slowest outlasts the
 # rest. So at late times
 #
@@ -304,10 +307,10 @@ else:
     )
 
 # %% [markdown]
-# Why should a network be so much slower than its neurons? Were the neurons linear, every mixture
-# of stored patterns would be a fixed point too, and nothing would pull a mixture apart. Only the
-# curvature of the activation does that. A nearly linear activation, which
-# the paper finds best for stability ([chapter 5](05_phase_diagrams.ipynb)), pulls gently.
+# Why can a network be so much slower than its neurons? Were the neurons linear, every weighted
+# average of stored patterns would be a fixed point too, and nothing would pull a mixture apart. Only
+# the curvature of the activation does that. A nearly linear activation, which the paper finds best
+# for stability ([chapter 5](05_phase_diagrams.ipynb)), pulls gently.
 #
 # ## The size of the basins
 #
@@ -410,19 +413,19 @@ if spurious.size:
 # %% [markdown]
 # ## Weights that make patterns stable
 #
-# The fixed-point equations $\mathbf W\mathbf R = \mathbf V$ say what the weights do to $P$
+# The fixed-point equations $W R = V$ say what the weights do to $P$
 # directions, and nothing about the other $N-P$. The minimal norm, Eq. (1.7), sends those to zero.
-# But for any $P \times N$ matrix $\mathbf Y$, the weights
+# But for any $P \times N$ matrix $Y$, the weights
 #
 # $$
-# \mathbf W = \mathbf V \left[\mathbf R^+ + \mathbf Y\,(\mathbf I - \mathbf R\mathbf R^+)\right]
+# W = V \left[R^+ + Y\,(I - R R^+)\right]
 # \tag{8.4}
 # $$
 #
-# store the same patterns, because $(\mathbf I - \mathbf R\mathbf R^+)\,\mathbf R = \mathbf 0$.
+# store the same patterns, because $(I - R R^+)\, R = \mathbf 0$.
 #
 # Their Jacobians differ, though. A small change of the voltages is scaled by each neuron's own
-# gain, which takes it out of the span of the patterns, to where $\mathbf Y$ can act on it. The
+# gain, which takes it out of the span of the patterns, to where $Y$ can act on it. The
 # more the gains vary, the better the grip. With equal gains there is none.
 
 # %%
@@ -433,18 +436,18 @@ other_weights = V @ (readout + Y - Y @ R @ readout)
 assert np.allclose(activation(other_weights @ R), R, atol=1e-6)
 
 # %% [markdown]
-# `au.stabilize` chooses $\mathbf Y$ by minimising
+# `au.stabilize` chooses $Y$ by minimising
 #
 # $$
-# \frac{\lVert \mathbf W \rVert_F^2}{\lVert \mathbf W^* \rVert_F^2}
-# + \rho\, \frac{S(\mathbf W)}{S(\mathbf W^*)}
-# + \kappa \sum_\mu \max(0,\, s_\mu + m)^2,
+# \frac{\lVert W \rVert_F^2}{\lVert W^* \rVert_F^2}
+# + \beta\, \frac{S(W)}{S(W^*)}
+# + \kappa \sum_\mu \max(0,\, \Lambda_\mu + \epsilon)^2,
 # \tag{8.5}
 # $$
 #
-# where $\mathbf W^*$ are the minimal-norm weights. The first term keeps the weights small. In the
-# second, $S$ measures how far silencing a neuron throws the network, and $\rho$ is the
-# `robustness`. The third asks each pattern's growth rate $s_\mu$ to be below $-m$, the `margin`.
+# where $W^*$ are the minimal-norm weights. The first term keeps the weights small. In the
+# second, $S$ measures how far silencing a neuron throws the network, and $\beta$ is the
+# `robustness`. The third asks each pattern's growth rate $\Lambda_\mu$ to be below $-\epsilon$, the `margin`.
 # We raise $\kappa$ until every pattern is stable, or give up with an error. Optimising weights for
 # stability is an idea of [Festa, Hennequin and Lengyel (2014)](../book/bibliography.md).
 #
@@ -455,20 +458,20 @@ assert np.allclose(activation(other_weights @ R), R, atol=1e-6)
 # So we use a smooth stand-in. One trapezoidal step of length $\tau$ multiplies a small deviation by
 #
 # $$
-# \mathbf C_\mu = (\mathbf I - \mathbf J_\mu/2)^{-1} (\mathbf I + \mathbf J_\mu/2),
+# C_\mu = (I - J_\mu/2)^{-1} (I + J_\mu/2),
 # $$
 #
-# whose eigenvalues lie inside the unit circle exactly when those of $\mathbf J_\mu$ have negative
-# real parts. We define $s_\mu = \ln \lVert \mathbf C_\mu^k \rVert_F / k$ with $k=256$, which takes
-# eight squarings. No eigenvalue exceeds a norm, so $s_\mu<0$ proves stability. Only the span of
-# $\mathbf V$ matters, so all of these matrices are $P \times P$.
+# whose eigenvalues lie inside the unit circle exactly when those of $J_\mu$ have negative
+# real parts. We define $\Lambda_\mu = \ln \lVert C_\mu^k \rVert_F / k$ with $k=256$, which takes
+# eight squarings. No eigenvalue exceeds a norm, so $\Lambda_\mu<0$ proves stability. Only the span of
+# $V$ matters, so all of these matrices are $P \times P$.
 #
-# Write Eq. (8.4) as $\mathbf W = \mathbf V\mathbf L$. Then $\mathbf L\mathbf r$ lists how much of
+# Write Eq. (8.4) as $W = V L$. Then $L\mathbf r$ lists how much of
 # each pattern the network sees in a state. Silencing neuron $i$ shifts that list by $r_i$ times
-# column $i$ of $\mathbf L$. The sensitivity $S$ is the squared length of this shift, summed over
+# column $i$ of $L$. The sensitivity $S$ is the squared length of this shift, summed over
 # neurons and averaged over patterns.
 #
-# A zero diagonal adds $N$ linear constraints on $\mathbf Y$. The reduction to $P \times P$ is then
+# A zero diagonal adds $N$ linear constraints on $Y$. The reduction to $P \times P$ is then
 # approximate, so the result is checked on the full Jacobians.
 #
 # </details>
@@ -534,7 +537,7 @@ table(
     ],
 )
 say(
-    f"The norm grows by a factor of at most {means[:, 1, 2].max():.1f}. The search is local, so "
+    f"At its highest, the mean norm is {means[:, 1, 2].max():.2f} times the minimal one. The search is local, so "
     "where it fails, stable weights may still exist."
 )
 record(
@@ -589,7 +592,7 @@ explore(
 # ### Exercise 1: the worst case
 #
 # Eq. (8.2) holds at late times. Can a small error do worse than that at first? The largest factor
-# by which it can be multiplied in a time $t$ is the matrix norm $\lVert e^{\mathbf J t/\tau} \rVert_2$.
+# by which it can be multiplied in a time $t$ is the matrix norm $\lVert e^{J t/\tau} \rVert_2$.
 # Compare this with $e^{\lambda_{\max} t/\tau}$ for a typical pattern of `net`.
 
 # %% tags=["solution"]

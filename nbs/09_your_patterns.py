@@ -169,7 +169,7 @@ elif n_before == P:
 elif n_after == P:
     verdict = f"{these} can all be stable memories, but not with the simplest network."
 else:
-    how_many = f"only {of_all(n_after)}" if n_after else "none"
+    how_many = f"only {n_after} of {P}" if n_after else "none"
     verdict = f"{these} can be stored, but {how_many} are stable in the best network that we built."
 
 findings = [f"**Check this first.** {literal(doubt)}" for doubt in source.doubts]
@@ -378,16 +378,16 @@ show(
 # ## Which patterns are unstable, and why
 #
 # Write a small deviation from pattern $\mu$ as a mixture of the stored patterns,
-# $\delta\mathbf r = \mathbf R\,\mathbf m$. The weights of Eq. (1.7) turn it into the voltages
-# $\mathbf V\mathbf m$, the gains $\mathbf D_\mu$ turn those into rates, and $\mathbf R^+$ reads off
+# $\delta\mathbf r = R\,\mathbf u$. The weights of Eq. (1.7) turn it into the voltages
+# $V\mathbf u$, the gains $D_\mu$ turn those into rates, and $R^+$ reads off
 # the new mixture. So the Jacobian of Eq. (1.9) acts on the $P$ coefficients as
 #
 # $$
-# \tau\,\dot{\mathbf m} = \left(\mathbf R^+ \mathbf D_\mu \mathbf V - \mathbf I\right) \mathbf m.
+# \tau\,\dot{\mathbf u} = \left(R^+ D_\mu V - I\right) \mathbf u.
 # \tag{9.1}
 # $$
 #
-# This shows why similar patterns are a danger. To tell them apart, $\mathbf R^+$ must magnify small
+# This shows why similar patterns are a danger. To tell them apart, $R^+$ must magnify small
 # differences, and it magnifies whatever the gains add as well. Patterns whose neurons all have
 # nearly the same gain have the opposite problem: the network is then almost linear, and little
 # holds a mixture in place.
@@ -516,6 +516,7 @@ def effect(change):
 say(
     f"Removing the correlations {effect(within - own)}. Removing the differences between patterns "
     f"as well then {effect(everywhere - within)}. Each control pools {count(n_shuffles, 'shuffle')}. "
+    f"For scale, one pattern of the data is worth {100 / P:.1f} points. "
     + (
         "The theories are given the same load, CV and activation."
         if paper is not None
@@ -612,7 +613,7 @@ table(
         "Network",
         "Norm / minimal",
         "Stable",
-        *(f"Recalled, {fraction:.0%} silenced" for fraction in silenced),
+        *(f"Recalled at {fraction:.0%}" for fraction in silenced),
     ],
     [
         [
@@ -625,7 +626,7 @@ table(
     ],
 )
 say(
-    f"Each pattern had one cue at each level, and ${duration:g}\\,\\tau$ to settle. Another `seed` gives other cues."
+    f"The percentages are neurons silenced. Each pattern had one cue at each level, and ${duration:g}\\,\\tau$ to settle. Another `seed` gives other cues."
     + "".join(
         f" The search for the network “{label}” failed, and the row shows its best attempt."
         for label in networks

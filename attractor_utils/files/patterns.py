@@ -133,7 +133,7 @@ def _contents(data: bytes, name: str | None, encoding: str | None, notes: list[s
     try:
         if data.startswith(b"PK\x03\x04"):
             return binary.read_zip(data, name, notes)
-        if data.startswith(b"MATLAB 7.3 MAT-file"):
+        if data.startswith(b"\x89HDF", 512):
             return binary.read_hdf5_mat(data, name, notes)
         if data.startswith(b"MATLAB 5.0 MAT-file"):
             return binary.read_mat(data, name, notes)

@@ -74,6 +74,7 @@ def _inert(cell: object) -> object:
 def _replace(path: str | os.PathLike[str], content: bytes | memoryview) -> None:
     """Write all or nothing, so that a full disk cannot destroy an earlier file."""
     partial = Path(f"{os.fspath(path)}.{os.getpid()}.partial")
+    partial.parent.mkdir(parents=True, exist_ok=True)
     try:
         partial.write_bytes(content)
         partial.replace(path)

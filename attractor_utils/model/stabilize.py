@@ -39,7 +39,8 @@ def stabilize(network: Network, margin: float = 0.04, robustness: float = 10.0) 
     Parameters
     ----------
     network
-        Dense or sparse, with linearly independent patterns.
+        Dense or sparse, with linearly independent patterns. A silent neuron that sits exactly
+        at threshold stays there, and can defeat recall although the Jacobian is stable.
     margin
         The rate of decay to aim for. A pattern for which that is costly settles for less.
     robustness

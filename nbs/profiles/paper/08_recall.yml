@@ -1,5 +1,5 @@
-# The paper has no such figures. This is its usual N, with more samples than the default.
+# The paper has no such figures. These are larger networks than the default.
 n_neurons: 256
-n_networks: 8
+n_networks: 6
 stabilized_neurons: 64
-n_stabilized: 3
+n_stabilized: 2
