@@ -40,6 +40,7 @@ sphinx:
     add_module_names: false
     napoleon_use_rtype: false
     napoleon_use_ivar: true
+    napoleon_attr_annotations: false
     # Types from other libraries have no page here to link to.
     nitpick_ignore_regex: [["py:(class|obj|exc)", ".*"]]
     html_copy_source: false

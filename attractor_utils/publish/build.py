@@ -113,10 +113,11 @@ def _jupyter_book(source: Path) -> Path:
         capture_output=True,
         encoding="utf-8",
         errors="replace",
-        env={**os.environ, "NO_COLOR": "1", "PYTHONUTF8": "1"},
+        env={**os.environ, "PYTHONUTF8": "1"},
     )
     if result.returncode:
-        log = (result.stdout + result.stderr).replace(str(source) + os.sep, "")
+        log = re.sub(r"\x1b\[[0-9;]*m", "", result.stdout + result.stderr)  # without colours
+        log = log.replace(str(source) + os.sep, "")
         warnings = re.findall(r"^.*\b(?:WARNING|ERROR|CRITICAL): .*", log, re.M)
         raise BookError("The site has problems:\n" + "\n".join(warnings or [log]))
     return source / "_build" / "html"

@@ -111,7 +111,7 @@ class Site:
         for name, claims in self.claims.items():
             chapter = self.pages[name].job.chapter
             if claims:
-                blocks.append(f"### {chapter.number}. {chapter.title}")
+                blocks.append(f"## {chapter.number}. {chapter.title}")
             blocks += [verdicts.card(c, self._figure_link(name, c.figure, here)) for c in claims]
         return "\n\n".join(blocks)
 
