@@ -4,9 +4,9 @@ import html
 import re
 from collections.abc import Callable
 
-_CODE = re.compile(
-    r"^[ ]*(`{3,})(?!`|\{(?!raw|eval-rst|code))(?s:.*?)^[ ]*\1`*[ ]*$|(`+)[^`\n]+\2", re.M
-)
+# A fenced directive holds prose, unless it is one of those that hold code.
+_CODE_BLOCK = re.compile(r"^[ ]*(`{3,})(?!`|\{(?!raw|eval-rst|code))(?s:.*?)^[ ]*\1`*[ ]*$", re.M)
+_CODE = re.compile(_CODE_BLOCK.pattern + r"|(`+)[^`\n]+\2", re.M)
 _DISPLAY = re.compile(r"^([ ]*)\$\$((?:(?!\$\$).)+)\$\$[ ]*$", re.M | re.S)
 _TAG = re.compile(r"\\tag\{(\d+\.\d+[a-z]?)\}")
 _NUMBER = r"\((\d+\.\d+[a-z]?)\)"
@@ -16,10 +16,10 @@ _REFERENCE = re.compile(
 _LOCAL_LINK = re.compile(r"(?<!!)\[([^\[\]]*)\]\((?![a-z]+:)([^()\s#]+)(?:#([^()\s]*))?\)")
 
 
-def outside_code(text: str, change: Callable[[str], str]) -> str:
-    """Apply ``change`` to everything but code blocks and code spans."""
+def outside_code(text: str, change: Callable[[str], str], spans: bool = True) -> str:
+    """Apply ``change`` to everything but code blocks and, with ``spans``, code within a line."""
     parts, position = [], 0
-    for code in _CODE.finditer(text):
+    for code in (_CODE if spans else _CODE_BLOCK).finditer(text):
         parts += [change(text[position : code.start()]), code[0]]
         position = code.end()
     return "".join([*parts, change(text[position:])])

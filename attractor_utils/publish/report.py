@@ -38,7 +38,7 @@ def _report(job: Job, changed: list[str]) -> str:
     text = Page(job, job.executed()).markdown(_inline, warnings=True)
     numbers = markup.equation_numbers(text)
     text = markup.upgrade_equations(text, lambda number: "" if number in numbers else None)
-    text = markup.change_links(text, lambda words, file, anchor: words)  # no other page is here
+    text = markup.change_links(text, _without_link)
     parser = MarkdownIt("commonmark").enable("table").use(dollarmath_plugin, allow_labels=False)
     parser.add_render_rule("fence", _code_block)
     parser.add_render_rule("math_inline", _inline_maths)
@@ -56,6 +56,11 @@ def _report(job: Job, changed: list[str]) -> str:
         script=(static / "book.js").read_text("utf-8"),
         mathjax=mathjax.read_text("utf-8"),
     )
+
+
+def _without_link(words: str, file: str, _anchor: str) -> str:
+    """A report travels alone, so it can only name the book's other pages."""
+    return f"{words} (in the book's manual)" if "manual/" in file else words
 
 
 def _inline(picture: Picture) -> str:

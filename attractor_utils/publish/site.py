@@ -86,7 +86,7 @@ class Site:
             except (KeyError, ValueError, TypeError) as error:
                 raise BookError(f"{here} asks for {found[0]}, which fails: {error!r}") from error
 
-        return markup.outside_code(text, lambda prose: _FIELD.sub(field, prose))
+        return markup.outside_code(text, lambda prose: _FIELD.sub(field, prose), spans=False)
 
     def _field(self, words: list[str], here: str) -> str:
         match words:
@@ -134,11 +134,10 @@ def _relative(target: str, here: str) -> str:
 def _parameter_table(page: Page) -> str:
     chapter = page.job.chapter
     paper = chapter.values("paper")
-    rows = [f"### {chapter.name}", "", "| Parameter | Default | Meaning |", "|---|---|---|"]
+    rows = [f"### {chapter.name}", "", "| Parameter and default | Meaning |", "|---|---|"]
     for name, parameter in chapter.parameters.items():
-        value = f"`{parameter.default!r}`"
-        if paper[name] != parameter.default:
-            value += f"<br>paper: `{paper[name]!r}`"
         meaning = re.sub(r"[|*_<\[]", r"\\\g<0>", parameter.comment)
-        rows.append(f"| `{name}` | {value} | {meaning} |")
+        if paper[name] != parameter.default:
+            meaning += f"<br>Paper profile: `{paper[name]!r}`"
+        rows.append(f"| `{name} = {parameter.default!r}` | {meaning} |")
     return "\n".join(rows)

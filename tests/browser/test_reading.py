@@ -108,3 +108,19 @@ def test_a_report_is_sound_with_no_file_beside_it(phone, copy_tiny_book, tmp_pat
     assert phone.evaluate(FAULTS) == []
     expect(phone.locator(".equation mjx-container > svg")).to_be_visible()
     move_every_slider(phone)
+
+
+def test_the_check_of_a_page_notices_faults(browser, site):
+    page = browser.new_page(viewport={"width": 390, "height": 800})
+    page.goto(f"{site}/book/notation.html")
+    spoil = """async (markup) => {
+      await MathJax.startup.promise;
+      document.querySelector("main").insertAdjacentHTML("beforeend", markup);
+      await MathJax.typesetPromise();
+    }"""
+    maths = r'<p class="math">\(\nosuchmacro\) \(x^1^2\)</p>'
+    page.evaluate(spoil, maths + '<p>$raw</p><img alt="lost" src="data:,">')
+    page.evaluate("document.body.style.width = '900px'")
+    faults = " ".join(page.evaluate(FAULTS))
+    page.close()
+    assert all(word in faults for word in ["nosuchmacro", "Double", "$raw", "image:", "sideways"])

@@ -2,6 +2,7 @@
 
 import json
 import os
+import shutil
 import subprocess
 import sys
 import urllib.request
@@ -30,15 +31,30 @@ def install(folder, requirement):
 
 
 @pytest.fixture(scope="module")
-def wheel(tmp_path_factory):
+def repository(tmp_path_factory):
+    """The checkout as it is now, committed or not, as a repository of its own."""
+    folder = tmp_path_factory.mktemp("repository")
+    listing = call("git", "ls-files", "--cached", "--others", "--exclude-standard", cwd=ROOT)
+    for name in listing.stdout.splitlines():
+        if (ROOT / name).is_file():
+            (folder / name).parent.mkdir(parents=True, exist_ok=True)
+            shutil.copy(ROOT / name, folder / name)
+    git = ["git", "-c", "user.name=Test", "-c", "user.email=test@example.org"]
+    for words in (["init"], ["add", "."], ["commit", "--no-gpg-sign", "-m", "Copy"]):
+        call(*git, *words, cwd=folder)
+    return folder
+
+
+@pytest.fixture(scope="module")
+def wheel(repository, tmp_path_factory):
     folder = tmp_path_factory.mktemp("dist")
-    call(*UV, "build", ROOT, "--out-dir", folder)  # the wheel is made from the sdist
+    call(*UV, "build", repository, "--out-dir", folder)  # the wheel is made from the sdist
     return next(folder.glob("*.whl"))
 
 
 @pytest.fixture(scope="module")
-def programs(wheel, tmp_path_factory):
-    addresses = {"wheel": wheel.as_uri(), "git": f"git+{ROOT.as_uri()}"}
+def programs(wheel, repository, tmp_path_factory):
+    addresses = {"wheel": wheel.as_uri(), "git": f"git+{repository.as_uri()}"}
     return {
         route: install(tmp_path_factory.mktemp(route), f"attractor-utils[book] @ {address}")
         for route, address in addresses.items()
