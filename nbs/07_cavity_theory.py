@@ -383,7 +383,9 @@ show(
     caption="**a** The two rightmost eigenvalues against the load, for self-coupled weights with "
     f"$n = {steeper.exponent:g}$ and CV = {example_cv:g}: the median and quartiles over six patterns "
     r"of one network at each load. The paper's $\lambda_\mathrm{mem}$ does not depend on the load; "
-    "the root of Eq. (7.6) does. **b** The spectrum at one pattern, with the parameters of the first "
+    "the root of Eq. (7.6) does. (The paper trusts its formula for "
+    rf"$\tau_\mathrm{{mem}} > 0.95$; here it is {stability.predict(steeper, 0, example_cv).tau_mem:.2f}.) "
+    "**b** The spectrum at one pattern, with the parameters of the first "
     "figure but no self-coupling. The strip to the left of $-1$ holds the $N - P$ eigenvalues that "
     f"the outline leaves out. Both panels have $N = {n_neurons_large}$.",
     alt="Left: two simulated eigenvalues rise with the load, along the cavity theory's edge and "
@@ -728,6 +730,8 @@ record(best_smoothness=np.array(best).tolist())
 # - **Nothing here is proved.** The theory for infinite $N$ is a standard kind of argument. The one for
 #   finite $N$ is rougher: it singles out one neuron per pattern, interpolates the fluctuations of the
 #   edge, treats the bulk and the outliers as independent, and looks for real eigenvalues only.
+#   It finds the middle of a transition better than its shape: at $n = 1$ the predicted fraction of
+#   stable patterns drops too abruptly past one half.
 # - **Almost linear neurons are underestimated.** At $n = 1$, with $\sigma$ below about 1/4 and a high
 #   CV, only a few neurons feel the bend. The couplings between patterns are then far from Gaussian,
 #   and the theory for finite $N$ is too pessimistic, as at the left of the last figure.
