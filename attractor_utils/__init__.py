@@ -8,11 +8,13 @@ from .files.saving import load_network, save_network, save_table
 from .model.activation import Activation
 from .model.checks import CapacityError
 from .model.dynamics import Recall
-from .model.network import Network, store
+from .model.network import Network
 from .model.patterns import damage, lognormal_patterns, photograph_tiles
 from .model.recordings import Recording, prepare_recording
+from .model.sparse_neuron import SolverError
 from .model.spectrum import Outliers, asymmetry_index, henrici_index
 from .model.stabilize import StabilizationError, stabilize
+from .model.storage import storable, store
 
 __all__ = [
     "Activation",
@@ -22,6 +24,7 @@ __all__ = [
     "PatternTable",
     "Recall",
     "Recording",
+    "SolverError",
     "StabilizationError",
     "asymmetry_index",
     "damage",
@@ -35,5 +38,6 @@ __all__ = [
     "save_network",
     "save_table",
     "stabilize",
+    "storable",
     "store",
 ]

@@ -194,8 +194,8 @@ letter(axes)
 show(
     fig,
     "ingredients",
-    caption="The ingredients of the model (the paper's Fig. 1a–c). **a–c**, Eq. (1.3) as one "
-    "parameter varies. **d**, the distribution of the rates; the inset shows the density of "
+    caption="The ingredients of the model (the paper's Fig. 1a–c). **(a–c)** Eq. (1.3) as one "
+    "parameter varies. **(d)** The distribution of the rates; the inset shows the density of "
     "$\\ln r$, scaled to its peak. Stars mark the values used in this chapter.",
     alt="Three families of rising activation curves, and four log-normal densities.",
 )
@@ -356,9 +356,9 @@ show(
     fig,
     "small-network",
     caption=f"One network with $N = {n_neurons}$, $P = {n_patterns}$ and {coupling_name} weights. "
-    "**a**, the patterns. **b**, the weights. **c**, the eigenvalues of each pattern's Jacobian; "
+    "**(a)** The patterns. **(b)** The weights. **(c)** The eigenvalues of each pattern's Jacobian; "
     f"{net.is_stable().sum()} of the {n_patterns} patterns have them all to the left of zero. "
-    f"**d**, every neuron's rate after a noisy cue for pattern {best}, which has the lowest "
+    f"**(d)** Every neuron's rate after a noisy cue for pattern {best}, which has the lowest "
     "spectral abscissa. Arrowheads mark its stored rates.",
     alt="Heat maps of the patterns and weights, eigenvalues in the plane, and rates against time.",
 )

@@ -168,8 +168,8 @@ show(
     fig,
     "two-transitions",
     caption=f"Storage and stability in networks of $N = {n_neurons}$ neurons with {coupling_name} "
-    "weights. **a–c**, the rightmost eigenvalues for eight patterns, orange where they are "
-    "unstable. **d**, patterns can be stored up to $\\alpha_C = 1$, but half of them are unstable "
+    "weights. **(a–c)** The rightmost eigenvalues for eight patterns, orange where they are "
+    "unstable. **(d)** Patterns can be stored up to $\\alpha_C = 1$, but half of them are unstable "
     f"by $\\alpha_S = {transition.load:.2f} \\pm {transition.error:.2f}$. Each point tests "
     f"{n_tested} patterns; bands here and below are standard errors.",
     alt="Eigenvalues spread rightwards as the load grows. Below, the stable fraction of patterns "

@@ -250,9 +250,9 @@ letter(axes)
 show(
     fig,
     "sharpening",
-    caption="The stability transition at several sizes. **a**, Gaussian matrices with "
+    caption="The stability transition at several sizes. **(a)** Gaussian matrices with "
     f"$\\tau = {correlation:g}$, $\\rho = {scale_ratio:g}$ and $c = {leak:g}$; the dotted line is "
-    "Eq. (3.6). **b, c**, networks with self-coupled weights, $\\sigma = 1$, $\\theta = -2$ and "
+    "Eq. (3.6). **(b, c)** Networks with self-coupled weights, $\\sigma = 1$, $\\theta = -2$ and "
     f"CV = {cv:g}. Each point tests {n_samples} matrices or patterns; bands are standard errors.",
     alt="Three panels of stable fraction against load, with one curve per size.",
 )

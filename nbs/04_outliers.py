@@ -120,11 +120,11 @@ letter(axes)
 show(
     fig,
     "spectrum",
-    caption=f"**a**, the eigenvalues of {len(found)} Jacobians of one network (the paper's Fig. 2a): "
+    caption=f"**(a)** The eigenvalues of {len(found)} Jacobians of one network (the paper's Fig. 2a): "
     f"$N = {n_neurons}$, $P = {n_patterns}$, {coupling_name} weights, CV = {cv:g}, "
     f"$n = {exponent:g}$, $\\sigma = {smoothness:g}$, $\\theta = {threshold:g}$. Coloured dots are "
     "the edge of the bulk and the two outliers of each Jacobian, and dotted lines are the paper's "
-    "predictions. **b**, the function $\\phi$ of Eq. (4.6) at one pattern's rates (the paper's "
+    "predictions. **(b)** The function $\\phi$ of Eq. (4.6) at one pattern's rates (the paper's "
     "inset). The memory outlier's formula needs it to be nearly straight.",
     alt="A cloud of eigenvalues with three groups coloured, and a nearly straight scatter plot.",
 )

@@ -284,8 +284,8 @@ letter(axes)
 show(
     fig,
     "best-loads",
-    caption="The highest simulated critical load for each exponent (**a**, the paper's Fig. 3c) and "
-    f"each smoothness (**b**, its Fig. 3d), at $N = {n_neurons}$ with self-coupled weights. Each "
+    caption="The highest simulated critical load for **(a)** each exponent and "
+    f"**(b)** each smoothness (the paper's Fig. 3c, d), at $N = {n_neurons}$ with self-coupled weights. Each "
     "optimum is simulated afresh, so that luck in the search does not inflate it. Bands are "
     "standard errors.",
     alt="The best critical load peaks sharply in the exponent and broadly in the smoothness.",
@@ -399,7 +399,7 @@ show(
     f"Dots: simulations at $N = {search_neurons}$ with self-coupled weights, from {len(candidates)} "
     f"candidates of which {n_finalists} are measured again. "
     f"The winner is then simulated afresh, with a standard error of about {np.median(best_errors):.3f}. "
-    "Dotted: Eq. (4.8), for a mean rate of 1. In **b–d**, bars and shading span the parameters "
+    "Dotted: Eq. (4.8), for a mean rate of 1. In **(b–d)**, bars and shading span the parameters "
     "within 97.5% of the optimum. That margin is close to the error of a simulation, so the bars "
     "are only indicative.",
     alt="Four panels against CV: the best load, exponent, smoothness and threshold.",

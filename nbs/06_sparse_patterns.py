@@ -42,7 +42,7 @@ n_networks = 3  # networks for each point
 n_searches = 3  # searches for the critical load at each exponent
 n_capacity_samples = 64  # neurons whose capacity is measured, for each curve
 n_tested = 12  # patterns per network used to tune the threshold and to test recall
-margin = 0.1  # how far below threshold silent neurons are held, in the last section
+silent_margin = 0.1  # how far below threshold silent neurons are held, in the last section
 seed = 0  # of all random numbers
 
 # %% tags=["hide-input"]
@@ -70,7 +70,6 @@ from attractor_utils.display import (
     table,
 )
 from attractor_utils.experiments import grid, sweep
-from attractor_utils.model.sparse import constrained_weights, solve_neurons
 from attractor_utils.theory import replica
 
 activation = au.Activation(exponent, smoothness=0.0, threshold=threshold)
@@ -452,13 +451,10 @@ say(
 def neuron_capacity(size, f, cv, exponent, threshold, repeat, rng):
     """The load at which one neuron's constraints can no longer be met, within 50% of alpha_C."""
     patterns = draw_patterns(size, f, 1.5, cv, rng)
-    voltages = au.Activation(exponent, 0.0, threshold).inverse(patterns)
+    activation = au.Activation(exponent, 0.0, threshold)
 
     def fails(count):
-        _, feasible = solve_neurons(
-            patterns[:, :count], voltages[:, :count], neurons=[0], self_coupling=False
-        )
-        return not feasible[0]
+        return not au.storable(patterns[:, :count], activation, neurons=[0]).all()
 
     counts = np.round(np.linspace(1 / 3, 1, 64) * patterns.shape[1]).astype(int)
     return counts[bisect.bisect(counts[:-1], False, key=fails)] / size
@@ -851,9 +847,7 @@ times = np.linspace(0, 200, 101)
 
 def nudge(patterns, margin, rng):
     """Which patterns have a stable Jacobian, and their relative distances over time."""
-    voltages = activation.inverse(patterns) - margin * (patterns == 0)
-    weights = constrained_weights(patterns, voltages, self_coupling=False)
-    network, tested = au.Network(patterns, activation, weights), patterns[:, :n_tested]
+    network, tested = au.store(patterns, activation, silent_margin=margin), patterns[:, :n_tested]
     cues = au.damage(tested, noise=0.01, rng=rng)
     path = network.recall(cues, duration=times[-1], record_times=times).trajectory
     distances = np.linalg.norm(path - tested, axis=1) / np.linalg.norm(tested, axis=0)
@@ -864,7 +858,7 @@ def nudge_test(relative_load, repeat, rng):
     """The load, then the fractions stable and returning: without the margin, and with it."""
     patterns = draw_patterns(n_neurons, active_fraction, relative_load, cv, rng)
     fractions = []
-    for depth in (0.0, margin):
+    for depth in (0.0, silent_margin):
         try:
             stable, distances = nudge(patterns, depth, rng)
             fractions += [stable.mean(), np.mean(distances[-1] < distances[0])]
@@ -879,7 +873,10 @@ nudged = sweep_array(nudge_test, relative_load=0.7 * relative_loads, repeat=repe
 outcome, outcome_error = mean_and_error(nudged, axis=1)
 few = patterns[:, : patterns.shape[1] // 2]
 fig, axes = panels(1, 2, height=3.0)
-cases = [(0.0, 1, COLORS["mem"], "no margin"), (margin, 3, COLORS["bulk"], f"margin {margin:g}")]
+cases = [
+    (0.0, 1, COLORS["mem"], "no margin"),
+    (silent_margin, 3, COLORS["bulk"], f"margin {silent_margin:g}"),
+]
 for depth, column, color, label in cases:
     axes[0].semilogy(times, nudge(few, depth, seed)[1], color=color, lw=0.8)
     returned = outcome[:, column + 1], outcome_error[:, column + 1]
@@ -1030,4 +1027,4 @@ table(["$n$", "eigenvalue along the pattern"], rows)
 # - Nearly binary patterns favour a sublinear activation function, and widely varying rates a
 #   linear or slightly supralinear one.
 # - Minimal-norm weights leave silent neurons on the kink of the activation function, where the
-#   Jacobian can mislead. Hold them a little below threshold if you want recall.
+#   Jacobian can mislead. Store them with a `silent_margin` if you want recall.

@@ -16,8 +16,8 @@
 # entries of the Jacobian as independent, and they are not: one neuron's gain scales a whole row.
 #
 # Here we keep each neuron's own gain. The theory still comes down to a few averages over one
-# neuron's rate, and with the default parameters it predicts the critical load $\alpha_S$ to better
-# than 0.01 on average.
+# neuron's rate, and with the default parameters it predicts the critical load $\alpha_S$ many times
+# more accurately.
 #
 # **This chapter is the book's own extension of the paper. Its arguments are a physicist's: we check
 # them against simulation, and we do not prove them.**
@@ -172,7 +172,7 @@ show(
 # $(R^\top R)^{-1} R^\top D V$. They are the values of $z$ that make this matrix singular:
 #
 # $$
-# H(z) = R^\top (D V - z R) = \sum_{i=1}^N \mathbf{r}_i \, (d_i \mathbf{v}_i - z \mathbf{r}_i)^\top . \tag{7.1}
+# M(z) = R^\top (D V - z R) = \sum_{i=1}^N \mathbf{r}_i \, (d_i \mathbf{v}_i - z \mathbf{r}_i)^\top . \tag{7.1}
 # $$
 #
 # Here $\mathbf{r}_i$ and $\mathbf{v}_i$ list neuron $i$'s rates and voltages in all $P$ patterns.
@@ -192,26 +192,26 @@ show(
 # u = a d - z . \tag{7.2}
 # $$
 #
-# After a change of scale, $H = \sum_i \mathbf{x}_i \mathbf{q}_i^\top$ with
+# After a change of scale, $M = \sum_i \mathbf{x}_i \mathbf{q}_i^\top$ with
 # $\mathbf{q}_i = u_i \mathbf{x}_i + b \, d_i \mathbf{y}_i$. The entries of $\mathbf{x}_i$ and
 # $\mathbf{y}_i$ are uncorrelated, with variance $1/N$.
 #
 # ## Remove one neuron
 #
-# Let $H_i$ be the sum without neuron $i$: the network with a cavity. The Sherman–Morrison formula
+# Let $M_i$ be the sum without neuron $i$: the network with a cavity. The Sherman–Morrison formula
 # puts the neuron back:
 #
 # $$
-# \mathbf{q}_i^\top H^{-1} = \frac{\mathbf{q}_i^\top H_i^{-1}}{1 + \mathbf{q}_i^\top H_i^{-1} \mathbf{x}_i} . \tag{7.3}
+# \mathbf{q}_i^\top M^{-1} = \frac{\mathbf{q}_i^\top M_i^{-1}}{1 + \mathbf{q}_i^\top M_i^{-1} \mathbf{x}_i} . \tag{7.3}
 # $$
 #
-# The point of the cavity is that $H_i$ is independent of $\mathbf{x}_i$ and $\mathbf{y}_i$. So the
+# The point of the cavity is that $M_i$ is independent of $\mathbf{x}_i$ and $\mathbf{y}_i$. So the
 # double sum in the denominator is close to its mean, $u_i G$, where
-# $G = \operatorname{tr} H^{-1} / N$. (One neuron hardly changes the trace.) Each neuron's
+# $G = \operatorname{tr} M^{-1} / N$. (One neuron hardly changes the trace.) Each neuron's
 # contribution is therefore scaled by $w = 1 / (1 + u G)$.
 #
 # Now multiply Eq. (7.3) by $\mathbf{x}_i$ and add up over neurons. The left side is
-# $\operatorname{tr}(H^{-1} H) = P$. Dividing by $N$ leaves one equation for one number, $G(z)$:
+# $\operatorname{tr}(M^{-1} M) = P$. Dividing by $N$ leaves one equation for one number, $G(z)$:
 #
 # $$
 # \left\langle \frac{u G}{1 + u G} \right\rangle = \alpha . \tag{7.4}
@@ -221,41 +221,41 @@ show(
 #
 # ## Where the argument fails is the edge
 #
-# We assumed that the entries of $H^{-1}$ stay small. Close to an eigenvalue they do not. A
-# fluctuation of $H^{-1}$ passes through every neuron and comes back with its variance multiplied by
+# We assumed that the entries of $M^{-1}$ stay small. Close to an eigenvalue they do not. A
+# fluctuation of $M^{-1}$ passes through every neuron and comes back with its variance multiplied by
 #
 # $$
-# \rho = \frac{|G|^2}{\alpha} \left\langle \left( |u|^2 + b^2 d^2 \right) |w|^2 \right\rangle . \tag{7.5}
+# \eta = \frac{|G|^2}{\alpha} \left\langle \left( |u|^2 + b^2 d^2 \right) |w|^2 \right\rangle . \tag{7.5}
 # $$
 #
-# The echoes add up to $1 / (1 - \rho)$. So $z$ is outside the bulk while $\rho < 1$, and **the edge
-# of the bulk is the curve $\rho = 1$.** If all gains are equal, this is the disc of Eq. (3.2). When
+# The echoes add up to $1 / (1 - \eta)$. So $z$ is outside the bulk while $\eta < 1$, and **the edge
+# of the bulk is the curve $\eta = 1$.** If all gains are equal, this is the disc of Eq. (3.2). When
 # they differ, the neurons with low gain pull a tail out to the left.
 #
 # <details>
 # <summary>Where the factor comes from</summary>
 #
-# Insert Eq. (7.3) into $I = H H^{-1}$:
+# Insert Eq. (7.3) into $I = M M^{-1}$:
 #
 # $$
-# I = \sum_i w_i \, \mathbf{x}_i \mathbf{q}_i^\top H_i^{-1} .
+# I = \sum_i w_i \, \mathbf{x}_i \mathbf{q}_i^\top M_i^{-1} .
 # $$
 #
 # The mean of $\mathbf{x}_i \mathbf{q}_i^\top$ is $u_i I / N$, so the means of the terms add up to
-# $\langle u w \rangle H^{-1}$. By Eq. (7.4), $\langle u w \rangle = \alpha / G$. Call the rest of
-# the sum $E$. Then $H^{-1} = (G / \alpha)(I - E)$.
+# $\langle u w \rangle M^{-1}$. By Eq. (7.4), $\langle u w \rangle = \alpha / G$. Call the rest of
+# the sum $E$. Then $M^{-1} = (G / \alpha)(I - E)$.
 #
-# We measure the size of $H^{-1}$ by $Q = \|H^{-1}\|_F^2 / N$. The terms of $E$ have mean zero and
+# We measure the size of $M^{-1}$ by $Q = \|M^{-1}\|_F^2 / N$. The terms of $E$ have mean zero and
 # are nearly uncorrelated, so their squared norms add. Each is a product of $|w_i|^2$, of
 # $\|\mathbf{x}_i\|^2 \approx \alpha$, and of
-# $\|\mathbf{q}_i^\top H_i^{-1}\|^2 \approx (|u_i|^2 + b^2 d_i^2) \, Q$. Hence
+# $\|\mathbf{q}_i^\top M_i^{-1}\|^2 \approx (|u_i|^2 + b^2 d_i^2) \, Q$. Hence
 #
 # $$
 # Q = \frac{|G|^2}{\alpha^2} \left[ \alpha + \alpha \left\langle (|u|^2 + b^2 d^2) |w|^2 \right\rangle Q \right]
-# = \frac{|G|^2}{\alpha} + \rho \, Q .
+# = \frac{|G|^2}{\alpha} + \eta \, Q .
 # $$
 #
-# This has a finite, positive solution only if $\rho < 1$.
+# This has a finite, positive solution only if $\eta < 1$.
 #
 # </details>
 #
@@ -279,16 +279,19 @@ def alpha(G):
     return chance @ (u * G / (1 + u * G))
 
 
-def rho(G):
+def loop_gain(G):
     return chance @ ((u**2 + b_squared * d**2) * (G / (1 + u * G)) ** 2) / alpha(G)
 
 
 pole = -1 / u.max()
-by_hand = alpha(optimize.brentq(lambda G: alpha(G) * (rho(G) - 1), 0.99 * pole, 1e-6 * pole))
+by_hand = alpha(optimize.brentq(lambda G: alpha(G) * (loop_gain(G) - 1), 0.99 * pole, 1e-6 * pole))
 
 by_helper = cavity.critical_load(au.Activation(), cv=2.0)
 assert abs(by_hand - by_helper.load) < 1e-3
-print(f"by hand: {by_hand:.3f}; helper: {by_helper.load:.3f}, set by the {by_helper.mechanism}")
+say(
+    f"By hand the critical load is {by_hand:.3f}. The helper gives {by_helper.load:.3f}, and "
+    f"reports the mechanism `{by_helper.mechanism}`."
+)
 
 # %% [markdown]
 # ## The outliers
@@ -300,7 +303,7 @@ print(f"by hand: {by_hand:.3f}; helper: {by_helper.load:.3f}, set by the {by_hel
 # A_i = d_i \langle v \rangle - z \langle r \rangle, \qquad B_i = d_i v_i - z r_i .
 # $$
 #
-# Eliminating the other $P - 2$ directions from $H$ does what it did in Eq. (7.3): it scales each
+# Eliminating the other $P - 2$ directions from $M$ does what it did in Eq. (7.3): it scales each
 # neuron's term by $w_i$. That leaves a $2 \times 2$ matrix, and an outlier is a point outside the
 # bulk where its determinant vanishes:
 #
@@ -316,14 +319,13 @@ print(f"by hand: {by_hand:.3f}; helper: {by_helper.load:.3f}, set by the {by_hel
 # <details>
 # <summary>Without self-coupling</summary>
 #
-# The zero-diagonal weights of Eq. (1.8) are $W = V R^+ - \Gamma (I - R R^+)$, with a diagonal
-# $\Gamma$ that cancels the diagonal of $V R^+$. The diagonal of $R R^+$ is close to $\alpha$ and
-# that of $V R^+$ to $a \alpha$, so every entry of $\Gamma$ is close to
+# The zero-diagonal weights of Eq. (1.8) have one multiplier $\gamma_i$ per neuron. The diagonal of
+# $R R^+$ is close to $\alpha$ and that of $V R^+$ to $a \alpha$, so every multiplier is close to
 # $\gamma = a \alpha / (1 - \alpha)$.
 #
-# Let $\boldsymbol\phi$ be an eigenvector of $D W$, and $\mathbf{c} = R^+ \boldsymbol\phi$. Then
-# $(z + \gamma D) \boldsymbol\phi = D (V + \gamma R) \mathbf{c}$. Solve this for $\boldsymbol\phi$,
-# and insert it into $R^\top (\boldsymbol\phi - R \mathbf{c}) = 0$. The result is Eq. (7.1), with
+# Let $\boldsymbol\psi$ be an eigenvector of $D W$, and $\mathbf{c} = R^+ \boldsymbol\psi$. Then
+# $(z + \gamma D) \boldsymbol\psi = D (V + \gamma R) \mathbf{c}$. Solve this for $\boldsymbol\psi$,
+# and insert it into $R^\top (\boldsymbol\psi - R \mathbf{c}) = 0$. The result is Eq. (7.1), with
 # each neuron's term multiplied by
 #
 # $$
@@ -380,12 +382,12 @@ letter([left, right])
 show(
     fig,
     "moving-outliers",
-    caption="**a** The two rightmost eigenvalues against the load, for self-coupled weights with "
+    caption="**(a)** The two rightmost eigenvalues against the load, for self-coupled weights with "
     f"$n = {steeper.exponent:g}$ and CV = {example_cv:g}: the median and quartiles over six patterns "
     r"of one network at each load. The paper's $\lambda_\mathrm{mem}$ does not depend on the load; "
     "the root of Eq. (7.6) does. (The paper trusts its formula for "
     rf"$\tau_\mathrm{{mem}} > 0.95$; here it is {stability.predict(steeper, 0, example_cv).tau_mem:.2f}.) "
-    "**b** The spectrum at one pattern, with the parameters of the first "
+    "**(b)** The spectrum at one pattern, with the parameters of the first "
     "figure but no self-coupling. The strip to the left of $-1$ holds the $N - P$ eigenvalues that "
     f"the outline leaves out. Both panels have $N = {n_neurons_large}$.",
     alt="Left: two simulated eigenvalues rise with the load, along the cavity theory's edge and "
@@ -410,7 +412,7 @@ say(
 
 # %% [markdown]
 # To see what such a neuron does, remove a *pattern* instead of a neuron. Eliminating all the others
-# from $H$ leaves one number for pattern $\mu$, its pivot:
+# from $M$ leaves one number for pattern $\mu$, its pivot:
 #
 # $$
 # S_\mu(z) = \sum_i w_i \, \delta r_i^\mu \left( d_i \, \delta v_i^\mu - z \, \delta r_i^\mu \right) . \tag{7.7}
@@ -440,15 +442,15 @@ say(
 #    that weight, and solve Eq. (7.4) at the load $(P - 1) / N$.
 # 3. **Another pattern's pivot** depends on its largest rate, on that neuron's gain, and on the sum
 #    over the rest. The terms of that sum mostly share one sign, so we take it to be log-normal.
-# 4. **The bulk.** Pattern $\mu$ adds $\rho_\mu = s_\mu^2 / S_\mu^2$ to the factor of Eq. (7.5), where
+# 4. **The bulk.** Pattern $\mu$ adds $\eta_\mu = s_\mu^2 / S_\mu^2$ to the factor of Eq. (7.5), where
 #    $s_\mu^2$ is the variance of its coupling to one other pattern. We condition on the worst of the
-#    $P - 2$ patterns, and let $\rho$ be the sum over the others. With $\Phi$ for the normal
+#    $P - 2$ patterns, and let $\eta$ be the sum over the others. With $\Phi$ for the normal
 #    distribution function, the chance that these stay stable is taken to be
-#    $\Phi\big(1 + (\rho^{-1/2} - 1) / \epsilon\big)$, where $\epsilon^2 = \sum_\mu \rho_\mu^2 / \rho^2$.
+#    $\Phi\big(1 + (\eta^{-1/2} - 1) / \epsilon\big)$, where $\epsilon^2 = \sum_\mu \eta_\mu^2 / \eta^2$.
 #    This is an interpolation. It is exact for a $1 \times 1$ Gaussian matrix, and for large $P$ it
-#    is a step at $\rho = 1$ with the width $P^{-1/2}$ of a random matrix's edge.
+#    is a step at $\eta = 1$ with the width $P^{-1/2}$ of a random matrix's edge.
 # 5. **The worst pattern** does not detach if its pivot stays negative, under noise of variance
-#    $s_\mu^2 \, \rho / (1 - \rho)$ echoed by the bulk. We keep $1 - \rho$ above $\epsilon$.
+#    $s_\mu^2 \, \eta / (1 - \eta)$ echoed by the bulk. We keep $1 - \eta$ above $\epsilon$.
 # 6. **The outliers** are stable if Eq. (7.6) has the same sign at $z = 1$ as far to the right, and
 #    $\langle w A \rangle < 0$. We condition on the tested pattern's own largest rate, and take the
 #    rest to be Gaussian. The mean of $P - 1$ patterns is not quite uniform, which adds
@@ -456,7 +458,7 @@ say(
 #    few patterns stable where an infinite network has none.
 # 7. We multiply the chance from steps 4 and 5 by that from step 6.
 #
-# Without self-coupling, the most active neuron also has its own, larger, entry of $\Gamma$.
+# Without self-coupling, the most active neuron also has its own, larger, $\gamma_i$.
 #
 # No step has a constant to adjust. Where a step allowed more than one reasonable approximation, we
 # chose by comparing with simulation, on other parameter sets than the random ones below.
@@ -520,11 +522,11 @@ letter([top, left, right])
 show(
     fig,
     "finite-size",
-    caption=f"Finite self-coupled networks at CV = {cv:g}. **a** Eigenvalues at three patterns of "
+    caption=f"Finite self-coupled networks at CV = {cv:g}. **(a)** Eigenvalues at three patterns of "
     f"one sublinear network with $N = {n_neurons_large}$. Those well beyond the outline "
-    f"have detached. **b** The fraction of stable patterns at $N = {n_neurons_small}$, from four "
+    f"have detached. **(b)** The fraction of stable patterns at $N = {n_neurons_small}$, from four "
     f"patterns in each of {n_networks} networks (solid, with one standard error) and from the "
-    "theory (dotted). **c** The critical load against the network's size, drawn in the same way. "
+    "theory (dotted). **(c)** The critical load against the network's size, drawn in the same way. "
     "Triangles mark the theory for infinite $N$.",
     alt="A small cloud of eigenvalues with stragglers along the real axis; stable fractions that "
     "fall with the load; and critical loads that rise with size for exponent 1 and fall otherwise.",
@@ -570,7 +572,7 @@ show(
     fig,
     "accuracy",
     caption=f"Predicted against simulated critical load, for {n_sets} random parameter sets with "
-    f"self-coupled weights, at $N = {n_neurons_small}$ (**a**) and $N = {n_neurons_large}$ (**b**). "
+    f"self-coupled weights, at $N = {n_neurons_small}$ **(a)** and $N = {n_neurons_large}$ **(b)**. "
     "A perfect theory would lie on the diagonal. Each simulation runs until its standard error is "
     f"{tolerance:g}, or for 200 networks.",
     alt="Two scatter plots of predicted against simulated critical load. The cavity theory's dots "
@@ -781,12 +783,12 @@ explore(
 #
 # ### Exercise 1: recover the disc
 #
-# Give every neuron the same gain $d$. Solve Eq. (7.4), and show that $\rho = 1$ is a circle. Check
+# Give every neuron the same gain $d$. Solve Eq. (7.4), and show that $\eta = 1$ is a circle. Check
 # its centre and radius against the eigenvalues of $V R^+$, for which $d = 1$.
 
 # %% [markdown] tags=["solution"]
 # With one gain there is nothing to average. Eq. (7.4) gives $u G = \alpha / (1 - \alpha)$, so
-# $w = 1 - \alpha$, and Eq. (7.5) becomes $\rho = \alpha \, (1 + b^2 d^2 / |u|^2)$. This equals 1 where
+# $w = 1 - \alpha$, and Eq. (7.5) becomes $\eta = \alpha \, (1 + b^2 d^2 / |u|^2)$. This equals 1 where
 #
 # $$
 # |z - a d| = b \, d \sqrt{\frac{\alpha}{1 - \alpha}} ,
@@ -802,7 +804,8 @@ centre = rv / rr
 radius = np.sqrt((vv / rr - centre**2) * 0.25 / (1 - 0.25))
 
 distances = np.sort(np.abs(np.linalg.eigvals(np.linalg.lstsq(R, V)[0]) - centre))
-print(f"predicted radius {radius:.4f}; largest distances from the centre {distances[-3:].round(4)}")
+farthest = ", ".join(f"{distance:.4f}" for distance in distances[:-4:-1])
+say(f"The predicted radius is {radius:.4f}. The largest distances from the centre are {farthest}.")
 
 # %% [markdown] tags=["solution"]
 # The farthest eigenvalue is the outlier of the mean direction. The next ones lie at the edge.

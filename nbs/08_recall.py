@@ -44,7 +44,7 @@ stabilized_loads = [0.2, 0.3, 0.4, 0.5, 0.6, 0.7]  # their loads
 n_stabilized = 3  # stabilised networks at each load
 seed = 0  # of all random numbers
 
-# %%
+# %% tags=["hide-input"]
 from functools import cache
 
 import numpy as np
@@ -181,7 +181,7 @@ show(
     fig,
     "recall-against-load",
     caption="The fraction of patterns that are stable (black), and that are recalled from "
-    "(a) partial and (b) noisy cues. The dashed line is the simulated $\\alpha_S$. "
+    "**(a)** partial and **(b)** noisy cues. The dashed line is the simulated $\\alpha_S$. "
     f"{sampling} Bands are standard errors over networks.",
     alt="Two panels of curves against the load: the stable fraction, and the recalled fraction "
     "for several levels of damage.",
@@ -288,8 +288,8 @@ letter(axes)
 show(
     fig,
     "convergence-rate",
-    caption=f"(a) The error after a cue with {silenced[0]:.0%} of the neurons silenced, for three "
-    "patterns per load. Recalls end in a straight descent, and failures do not. (b) The "
+    caption=f"**(a)** The error after a cue with {silenced[0]:.0%} of the neurons silenced, for three "
+    "patterns per load. Recalls end in a straight descent, and failures do not. **(b)** The "
     f"late rate of decay of {len(fits)} recalls against the spectral abscissa. The dotted line is "
     f"Eq. (8.2). {weights_used}, $N={n_neurons}$, one network per load.",
     alt="Errors against time on a logarithmic axis, and fitted decay rates against the spectral "
@@ -351,8 +351,8 @@ letter(axes)
 show(
     fig,
     "basin-size",
-    caption="(a) The basin size of Eq. (8.3), with its standard error over stable patterns. "
-    "(b) The median and quartiles of the time that successful recalls take to come to rest, "
+    caption="**(a)** The basin size of Eq. (8.3), with its standard error over stable patterns. "
+    "**(b)** The median and quartiles of the time that successful recalls take to come to rest, "
     f"which is capped at ${duration:g}\\,\\tau$. "
     "Loads with fewer than three cases are left out, and the dashed line is $\\alpha_S$. "
     + sampling,
@@ -394,8 +394,8 @@ letter(axes)
 show(
     fig,
     "fates-of-cues",
-    caption=f"(a) What became of all cues, partial and noisy, after at most ${duration:g}\\,\\tau$. "
-    "(b) How much the spurious states resemble the pattern that was cued. " + sampling,
+    caption=f"**(a)** What became of all cues, partial and noisy, after at most ${duration:g}\\,\\tau$. "
+    "**(b)** How much the spurious states resemble the pattern that was cued. " + sampling,
     alt="Stacked bars of the five outcomes at each load, and a histogram of the similarity "
     "between spurious states and cued patterns.",
 )
@@ -522,8 +522,8 @@ letter(axes)
 show(
     fig,
     "stabilised-weights",
-    caption="Random patterns before and after `au.stabilize`: (a) stability, (b) recall with "
-    f"{silenced[0]:.0%} of the neurons silenced, (c) the norm of the weights. Where the search "
+    caption="Random patterns before and after `au.stabilize`: **(a)** stability, **(b)** recall with "
+    f"{silenced[0]:.0%} of the neurons silenced, **(c)** the norm of the weights. Where the search "
     f"failed we show its best attempt. {weights_used}, $N={stabilized_neurons}$, {n_stabilized} "
     "networks per load; bands are standard errors.",
     alt="Stable fraction, recalled fraction and weight norm against the load, for minimal-norm "

@@ -368,9 +368,9 @@ letter(axes)
 show(
     fig,
     "your-data",
-    caption=f"(a) {'The logarithm of the rates; lighter is higher' if patterns_file else 'The tiles, numbered from 0 in reading order'}. "
-    "(b) The distribution of the rates, and the log-normal of the same mean and CV that the theories "
-    "assume (dotted). (c) Correlations between patterns, which the theories take to be zero.",
+    caption=f"**(a)** {'The logarithm of the rates; lighter is higher' if patterns_file else 'The tiles, numbered from 0 in reading order'}. "
+    "**(b)** The distribution of the rates, and the log-normal of the same mean and CV that the theories "
+    "assume (dotted). **(c)** Correlations between patterns, which the theories take to be zero.",
     alt="The patterns, a histogram of their rates, and the matrix of correlations between them.",
 )
 

@@ -24,8 +24,8 @@ from ..model.checks import (
     require_range,
 )
 from ..model.dense import dense_weights
-from ..model.network import store
 from ..model.patterns import lognormal_patterns
+from ..model.storage import store
 from ..theory.replica import critical_capacity
 
 _FEWEST_PATTERNS = 4  # the paper's first step

@@ -1,16 +1,14 @@
 """A network that stores patterns as fixed points."""
 
-import warnings
 from dataclasses import dataclass, field
-from typing import Literal
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import hurwitz
 from .activation import Activation, unchecked_rates
-from .checks import Array, finite_array, require_flag, require_memory
-from .dense import LowRank, dense_weights
+from .checks import Array, finite_array
+from .dense import LowRank
 from .dynamics import Recall, integrate
 from .patterns import as_patterns
 from .spectrum import ComplexArray, Outliers, identify_outliers
@@ -174,63 +172,3 @@ def _same_matrix(factors: LowRank, weights: Array) -> bool:
         return False
     expected = weights @ probe
     return bool(np.abs(factors @ probe - expected).max() <= 1e-9 * np.abs(expected).max())
-
-
-def store(
-    patterns: ArrayLike,
-    activation: Activation,
-    self_coupling: bool = False,
-    solver: Literal["auto", "clarabel"] = "auto",
-) -> Network:
-    r"""Find the weights of smallest norm that make every pattern a fixed point.
-
-    Parameters
-    ----------
-    patterns
-        Rates, of shape ``(n_neurons, n_patterns)``. Exact zeros need ``smoothness=0``.
-    activation
-        The neurons' activation function.
-    self_coupling
-        Whether the diagonal of :math:`W` may be non-zero. For dense patterns that gives
-        :math:`W = V R^+`.
-    solver
-        ``"auto"`` uses the closed form for dense patterns and a fast exact method for sparse
-        ones. ``"clarabel"`` is the slow reference: cvxpy with Clarabel, neuron by neuron.
-
-    Raises
-    ------
-    CapacityError
-        If no such weights exist.
-    """
-    if solver not in ("auto", "clarabel"):
-        raise ValueError(f"solver must be 'auto' or 'clarabel', not {solver!r}.")
-    require_flag("self_coupling", self_coupling)
-    rates = as_patterns(patterns)
-    require_memory(2.0 * len(rates) ** 2 + 8.0 * rates.size, f"A network of {len(rates)} neurons")
-    voltages = activation.inverse(rates)
-    factors = None
-    if solver == "auto" and rates.all():
-        factors = dense_weights(rates, voltages, self_coupling=self_coupling)
-        weights = factors.full()
-        if not self_coupling:
-            np.fill_diagonal(weights, 0.0)  # it is zero up to round-off
-    else:
-        from .sparse import constrained_weights
-
-        weights = constrained_weights(rates, voltages, self_coupling=self_coupling, solver=solver)
-    network = Network(rates, activation, weights, factors)
-    _warn_if_imprecise(network)
-    return network
-
-
-def _warn_if_imprecise(network: Network) -> None:
-    rates = network.patterns
-    drift = np.abs(unchecked_rates(network.activation, network.weights @ rates) - rates).max()
-    if not drift <= 1e-3 * rates.mean():
-        warnings.warn(
-            f"Round-off moves some stored rates by {drift:.2g}: float64 cannot resolve the "
-            "voltages that these patterns need. Use an exponent closer to 1, or patterns that "
-            "span a smaller range and are less alike.",
-            RuntimeWarning,
-            stacklevel=3,
-        )

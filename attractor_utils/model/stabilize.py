@@ -40,7 +40,7 @@ def stabilize(network: Network, margin: float = 0.04, robustness: float = 10.0) 
     ----------
     network
         Dense or sparse, with linearly independent patterns. A silent neuron that sits exactly
-        at threshold stays there, and can defeat recall although the Jacobian is stable.
+        at threshold stays there, and can defeat recall: store with a ``silent_margin``.
     margin
         The rate of decay to aim for. A pattern for which that is costly settles for less.
     robustness

@@ -175,7 +175,7 @@ def _bulk_chance(pivots: Array, chance: Array, count: float) -> tuple[float, str
     """Given the pivots in units of their noise, condition on the largest of ``count`` draws.
 
     Returns the chance that the edge of the others and the largest itself both stay left, the
-    likelier way to fail, and the factor rho / (1 - rho) by which the bulk echoes noise.
+    likelier way to fail, and the factor eta / (1 - eta) by which the bulk echoes noise.
     """
     order = np.argsort(pivots, axis=None)
     pivots, chance = pivots.ravel()[order], chance.ravel()[order]
@@ -184,11 +184,11 @@ def _bulk_chance(pivots: Array, chance: Array, count: float) -> tuple[float, str
     likely = is_largest > 1e-9
     gain = 1 / np.abs(pivots).clip(1, 1e30) ** 2
     others = max(count - 1, 1e-9) / cumulative[likely]
-    rho = others * (chance * gain).cumsum()[likely]
-    blur = np.sqrt(others * (chance * gain**2).cumsum()[likely]) / rho
-    echo = rho / np.maximum(1 - rho, blur)
-    # For one Gaussian entry this is exact; for many it is a step at rho = 1, of width `blur`.
-    edge = ndtr(1 + (rho**-0.5 - 1) / blur)
+    eta = others * (chance * gain).cumsum()[likely]
+    blur = np.sqrt(others * (chance * gain**2).cumsum()[likely]) / eta
+    echo = eta / np.maximum(1 - eta, blur)
+    # For one Gaussian entry this is exact; for many it is a step at eta = 1, of width `blur`.
+    edge = ndtr(1 + (eta**-0.5 - 1) / blur)
     stable = float(is_largest[likely] @ (edge * ndtr(-pivots[likely] / np.sqrt(echo))))
     mechanism = "detached" if is_largest[pivots > 0].sum() > (1 - stable) / 2 else "bulk"
     return stable, mechanism, float(is_largest[likely] @ echo)

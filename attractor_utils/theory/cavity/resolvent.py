@@ -57,7 +57,7 @@ class Solution:
     z: Numbers
     trace: Numbers  # G
     w: Numbers
-    loop_gain: Array  # rho; infinite where there is no solution
+    loop_gain: Array  # eta; infinite where there is no solution
 
     @property
     def outside(self) -> NDArray[np.bool_]:
