@@ -66,7 +66,7 @@ coupling_name = "self-coupled" if self_coupling else "zero-diagonal"
 #
 # We give each pixel of a photograph its own neuron, with a rate that rises with the pixel's
 # brightness. We store that pattern among many random ones, silence some of the neurons, and let the
-# network run.
+# network run. Time is counted in units of $\tau$, the response time of one neuron.
 
 # %%
 activation = au.Activation(exponent, smoothness, threshold)
@@ -300,9 +300,9 @@ assert np.allclose(activation(net.weights @ R), R)  # every pattern is a fixed p
 # stored rate. It multiplies everything that the neuron receives, which is *row* $i$ of $W$. All
 # patterns share the weights, but each has its own gains, and so its own Jacobian.
 #
-# A perturbation along an eigenvector of $J$ evolves as $e^{\lambda t}$. The largest real part of
-# any eigenvalue is the *spectral abscissa*, and the pattern is *stable* if that is negative. We
-# count zero as not stable. Finite differences confirm Eq. (1.9):
+# A perturbation along an eigenvector of $J$ with eigenvalue $\lambda$ evolves as $e^{\lambda t}$.
+# The largest real part of any eigenvalue is the *spectral abscissa*, and the pattern is *stable* if
+# that is negative. We count zero as not stable. Finite differences confirm Eq. (1.9):
 
 # %%
 J = -np.eye(n_neurons) + activation.gain(R[:, 0])[:, None] * W
@@ -389,7 +389,7 @@ def draw_recall(load, exponent):
     errors = np.linalg.norm(states - targets, axis=1) / np.linalg.norm(targets, axis=0)
 
     fig, (left, right) = panels(1, 2)
-    colors = np.where(values.real < 0, COLORS["bulk"], COLORS["mem"])
+    colors = np.where(values.real < 0, COLORS["bulk"], COLORS["unstable"])
     left.scatter(values.real, values.imag, s=9, c=colors)
     left.axvline(0, color=COLORS["grey"], linewidth=1)
     left.set(xlim=(-0.8, 0.4), ylim=(-0.2, 0.2), xlabel=r"Re $\lambda$", ylabel=r"Im $\lambda$")

@@ -12,9 +12,9 @@
 # # How many patterns fit?
 #
 # A network of $N$ neurons can hold up to $N$ dense patterns as fixed points. Its *critical
-# capacity* is $\alpha_C = 1$, whatever the activation function and the spread of the rates, and its
-# weights diverge as the load approaches that limit. But the fixed points lose their stability much
-# earlier, at a second critical load $\alpha_S$.
+# capacity* is $\alpha_C = 1$, whatever the activation function and the spread of the rates, and
+# without self-coupling its weights diverge as the load approaches that limit. But the fixed points
+# lose their stability much earlier, at a second critical load $\alpha_S$.
 #
 # You will learn
 #
@@ -141,7 +141,25 @@ def stored_curve(**change):
 
 
 # %% tags=["hide-input"]
-transition = experiments.critical_load(activation, cv, n_neurons, self_coupling, rng=seed)
+n_close = max(2, n_tested // 2)
+
+
+def stable_share(load, rng):
+    shares = []
+    for _ in range(n_close):
+        R = au.lognormal_patterns(n_neurons, max(4, round(load * n_neurons)), cv, rng=rng)
+        shares.append(au.store(R, activation, self_coupling).is_stable(range(4)).mean())
+    return mean_and_error(shares)
+
+
+# A closer look at the default setting, with more loads around its transition.
+transition = experiments.critical_load(
+    activation, cv, n_neurons, self_coupling, tolerance=0.005, rng=seed
+)
+near = transition.load + np.linspace(-0.16, 0.16, n_loads)
+close_loads = np.unique(np.clip([0, *near, 0.8, 1], loads[0], loads[-1]))
+shares = experiments.sweep(stable_share, experiments.grid(load=close_loads), seed)
+
 fig, axes = panels(2, 3, height=5.0)
 for ax in axes[1]:
     ax.remove()
@@ -150,14 +168,14 @@ for ax, load in zip(axes[0], [0.1, 0.3, 0.6], strict=True):
     R = au.lognormal_patterns(n_neurons, max(2, int(load * n_neurons)), cv, rng=seed)
     net = au.store(R, activation, self_coupling)
     values = np.concatenate([net.eigenvalues(index) for index in range(min(8, R.shape[1]))])
-    colors = np.where(values.real < 0, COLORS["bulk"], COLORS["mem"])
+    colors = np.where(values.real < 0, COLORS["bulk"], COLORS["unstable"])
     ax.scatter(values.real, values.imag, s=6, c=colors, linewidths=0)
     ax.axvline(0, color=COLORS["grey"], linewidth=1)
     ax.set(xlim=(-0.45, 0.17), ylim=(-0.07, 0.07), xlabel=r"Re $\lambda$", title=f"load {load:g}")
     ax.tick_params(labelleft=ax is axes[0, 0])
 axes[0, 0].set_ylabel(r"Im $\lambda$")
 wide.plot(*stored_curve(), color=COLORS["grey"], label="stored")
-band(wide, loads, *curve("stable"), color=COLORS["bulk"], marker="o", label="stable")
+band(wide, close_loads, *np.transpose(shares), color=COLORS["bulk"], marker="o", label="stable")
 for position, name in [(transition.load, r"$\alpha_S$"), (1, r"$\alpha_C$")]:
     wide.axvline(position, color=COLORS["simulation"], linestyle=":", linewidth=1)
     wide.text(position + 0.012, 0.78, name, fontsize=12)
@@ -168,10 +186,10 @@ show(
     fig,
     "two-transitions",
     caption=f"Storage and stability in networks of $N = {n_neurons}$ neurons with {coupling_name} "
-    "weights. **(a–c)** The rightmost eigenvalues for eight patterns, orange where they are "
+    "weights. **(a–c)** The rightmost eigenvalues for eight patterns, red where they are "
     "unstable. **(d)** Patterns can be stored up to $\\alpha_C = 1$, but half of them are unstable "
     f"by $\\alpha_S = {transition.load:.2f} \\pm {transition.error:.2f}$. Each point tests "
-    f"{n_tested} patterns; bands here and below are standard errors.",
+    f"four patterns in each of {n_close} networks; bands here and below are standard errors.",
     alt="Eigenvalues spread rightwards as the load grows. Below, the stable fraction of patterns "
     "falls at a lower load than the stored fraction.",
 )
@@ -203,8 +221,9 @@ record(critical_load=transition.load, n_neurons=n_neurons)
 # \end{cases} \tag{2.1}
 # $$
 #
-# where $\Theta$ is the step function. Without self-coupling, the target is independent of the rates
-# that make up $u^\mu$. The solutions with squared norm $q_0$ occupy the volume
+# where $\delta$ is Dirac's delta function and $\Theta$ is the step function. Without self-coupling,
+# the target is independent of the rates that make up $u^\mu$. The solutions with squared norm $q_0$
+# occupy the volume
 #
 # $$
 # \Omega = \int d\mathbf w \; \delta(\mathbf w \cdot \mathbf w - q_0)
@@ -218,8 +237,8 @@ record(critical_load=transition.load, n_neurons=n_neurons)
 # ### Step 2: replicas
 #
 # $\Omega$ is a product of many random factors, so its mean is dominated by rare sets of patterns.
-# The typical value is given by the mean of its logarithm. That is hard to compute, but moments are
-# easy, and
+# The typical value is given by the mean of its logarithm, $\langle \ln \Omega \rangle$, where angle
+# brackets average over the patterns. That is hard to compute, but moments are easy, and
 #
 # $$
 # \langle \ln \Omega \rangle = \lim_{k \to 0} \frac{\ln \langle \Omega^k \rangle}{k}. \tag{2.3}
@@ -353,7 +372,7 @@ record(critical_load=transition.load, n_neurons=n_neurons)
 # $$
 #
 # $E$ has a plain meaning. It is the mean squared amount by which a new pattern would violate its
-# constraint, if the weights were not adjusted to it.
+# constraint, if the weights were not adjusted to it, in units of $x_2 q$.
 #
 # ### Step 6: the stationary point
 #
@@ -386,8 +405,9 @@ record(critical_load=transition.load, n_neurons=n_neurons)
 # m = \frac{\theta + y_1}{x_1}, \qquad q = \frac{\alpha}{1 - \alpha} \, \frac{y_2}{x_2}. \tag{2.12}
 # $$
 #
-# The sum turns the mean rate into the mean voltage, at any load. The norm diverges at
-# $\alpha = 1$.
+# The sum turns the mean rate into the mean voltage, at any load. The norm diverges at $\alpha = 1$.
+# Remember that step 1 assumed a zero diagonal. A self-coupled neuron can read part of its target
+# from its own rate, so its norm is smaller than this.
 #
 # For any $f$, capacity is reached when $q \to \infty$. Then $\hat y_1$ and $\hat y_2$ vanish, and
 # with them every trace of the activation function and of the rates' distribution. Using Eq. (2.11)
@@ -409,9 +429,9 @@ record(critical_load=transition.load, n_neurons=n_neurons)
 # well. Sampling would not, because rare high rates dominate the variances.
 
 # %%
-z = np.linspace(-12, 20, 4001)
-weight = stats.norm.pdf(z) * (z[1] - z[0])
 s = np.sqrt(np.log(1 + cv**2))
+z = np.linspace(-1, 1, 4001) * (10 + 2 * s / exponent)  # wide enough for the tails
+weight = stats.norm.pdf(z) * (z[1] - z[0])
 r = np.exp(s * z - s**2 / 2)
 y = activation.inverse(r) - threshold
 
@@ -500,10 +520,11 @@ say(
 )
 
 # %% [markdown]
-# The theory is for infinite $N$, and two things slow the approach to it. First, the sum $m$ is free
-# only in the limit: it really costs $m^2 / N$ in squared norm, which matters when $q$ is small.
-# Second, a log-normal variance is carried by rare high rates that a small network may never meet.
-# If these are the reasons, the errors should fall as the network grows.
+# The theory is for infinite $N$, and the paper too finds that finite networks fall short of it at
+# high CV. Two things slow the approach. First, the sum $m$ is free only in the limit: it really
+# costs $m^2 / N$ in squared norm, which matters when $q$ is small. Second, a neuron with one very
+# high target needs very large weights to reach it, and a few such rows inflate the average norm.
+# Both effects should fade as the network grows.
 
 
 # %% tags=["hide-input"]
@@ -605,7 +626,7 @@ show(
     "stable-fraction",
     caption="The fraction of patterns that are stable (the paper's Fig. 1m–o), out of "
     f"{n_tested} at each load; $N = {n_neurons}$, {coupling_name} weights. Insets: the fraction "
-    "that are stored, with $\\alpha_C$ dotted. There, the curves for all settings coincide.",
+    "that are stored, with $\\alpha_C$ dotted. Curves that coincide hide one another, as in the insets or along zero.",
     alt="The stable fraction falls at a load that differs between settings. In the insets the "
     "stored fraction drops at load 1 for all of them.",
 )
@@ -697,7 +718,8 @@ say(
 # ## What to take away
 #
 # - The capacity for fixed points depends only on the active fraction. For dense patterns it is 1.
-# - In a large network the sum of a neuron's weights is set by the threshold, and their norm grows
-#   as $\sqrt{\alpha / (1 - \alpha)}$. Heavy-tailed rates make "large" a demanding word.
+# - In a large network the sum of a neuron's weights is set by the threshold, and without
+#   self-coupling their norm grows as $\sqrt{\alpha / (1 - \alpha)}$. Heavy-tailed rates make
+#   "large" a demanding word.
 # - Stability has its own critical load, which does depend on the parameters. To predict it we need
 #   the Jacobian's eigenvalues, and [chapter 3](03_circular_law.ipynb) starts on those.

@@ -16,8 +16,8 @@
 # load. When the disc reaches across the imaginary axis, stability is lost.
 #
 # This matters to us because the Jacobian has that form. By Eq. (1.7) and Eq. (1.9) it is
-# $-I + (D V) R^+$. Here we replace $D V$ and $R$ by Gaussian matrices, and solve the problem
-# exactly.
+# $-I + (D V) R^+$. Here we replace $D V$ and $R$ by Gaussian matrices, for which the answer is
+# known.
 #
 # You will learn
 #
@@ -62,9 +62,10 @@ rng = np.random.default_rng(seed)
 # %% [markdown]
 # ## The law
 #
-# Take two $N \times P$ matrices $X$ and $Y$, with $\alpha = P/N < 1$. Matching entries are jointly
-# Gaussian with mean zero, and independent of all other entries. Two numbers describe them, their
-# correlation $\tau$ and the ratio $\rho$ of their sizes:
+# Take two $N \times P$ matrices $X$ and $Y$, with $\alpha = P/N < 1$. Matching entries $x$ and $y$
+# are jointly Gaussian, with mean zero and standard deviations $\sigma_x$ and $\sigma_y$, and are
+# independent of all other entries. Two numbers describe them, their correlation $\tau$ and the
+# ratio $\rho$ of their sizes:
 #
 # $$
 # \tau = \frac{\langle x y \rangle}{\sigma_x \sigma_y}, \qquad
@@ -72,15 +73,16 @@ rng = np.random.default_rng(seed)
 # $$
 #
 # (This $\tau$ is the paper's symbol, and is not the time constant.) The matrix $X Y^+$ has rank
-# $P$, so $N - P$ of its eigenvalues are zero. For large $N$, the others fill the disc
+# $P$, so $N - P$ of its eigenvalues are zero. For large $N$, the other eigenvalues $z$ fill the
+# disc
 #
 # $$
 # |z - \tau \rho| \le \rho \sqrt{(1 - \tau^2)\, \frac{\alpha}{1 - \alpha}}. \tag{3.2}
 # $$
 #
-# The result is due to [Cohen (2025)](../book/bibliography.md). We first look at it, and then derive
-# it. As in exercise 1 of [chapter 1](01_model.ipynb), the non-zero eigenvalues are those of the
-# smaller matrix $Y^+ X$.
+# The result is due to [Cohen (2025)](../book/bibliography.md). We first look at it, and then give a
+# heuristic derivation. As in exercise 1 of [chapter 1](01_model.ipynb), the non-zero eigenvalues
+# are those of the smaller matrix $Y^+ X$.
 
 
 # %%
@@ -94,7 +96,7 @@ def sample_eigenvalues(size, load, correlation, rng):
 # %% tags=["hide-input"]
 def draw_disc(ax, values, centre, radius):
     ax.plot(values.real, values.imag, ".", color=COLORS["grey"], markersize=3)
-    ax.add_patch(Circle((centre, 0), radius, fill=False, color=COLORS["bulk"], ls=":", lw=2))
+    ax.add_patch(Circle((centre, 0), radius, fill=False, color=COLORS["bulk"], ls="--", lw=1.5))
     ax.set_aspect("equal")
 
 
@@ -113,6 +115,7 @@ for row, load in zip(axes, loads, strict=True):
         distances = np.abs(values - centre) / radius
         inside.append(np.mean(distances <= 1.05))
         radius_errors.append(abs(distances.max() - 1))
+fig.get_layout_engine().set(hspace=0.07)
 fig.supxlabel("Re $z$")
 fig.supylabel("Im $z$")
 show(
@@ -122,7 +125,7 @@ show(
     f"Fig. S4). One sample per panel, with $N = {n_neurons}$ and $\\rho = {scale_ratio:g}$; the "
     "axes differ between panels. In the median panel, the farthest eigenvalue is within "
     f"{np.median(radius_errors):.1%} of the predicted radius.",
-    alt="A grid of eigenvalue clouds, each filling a dotted circle.",
+    alt="A grid of eigenvalue clouds, each filling a dashed circle.",
 )
 record(least_inside=min(inside), radius_error=np.median(radius_errors))
 
@@ -158,9 +161,9 @@ record(least_inside=min(inside), radius_error=np.median(radius_errors))
 # $$
 #
 # No direction in the complex plane is singled out either, so the spectrum is round. Together with
-# Eq. (3.3) this gives Eq. (3.2). The single ring theorem
-# ([Guionnet, Krishnapur and Zeitouni, 2011](../book/bibliography.md)) makes this kind of argument
-# rigorous.
+# Eq. (3.3) this gives Eq. (3.2). The single ring theorem ([Guionnet, Krishnapur and Zeitouni,
+# 2011](../book/bibliography.md)) makes this kind of argument rigorous. In general it gives a ring,
+# but ours has no hole, because the square matrix $A$ shrinks some directions almost to nothing.
 #
 # <details>
 # <summary>The two averages in the squared stretch</summary>
@@ -266,7 +269,7 @@ say(
     f"From $N = {min(sizes)}$ to $N = {max(sizes)}$, the width is multiplied by {ratios[0]} for "
     f"the Gaussian matrices, by {ratios[1]} for networks with $n = 1$, and by {ratios[2]} for "
     f"networks with $n = 1.1$. A width that fell as $1/\\sqrt N$ would be multiplied by "
-    f"{np.sqrt(min(sizes) / max(sizes)):.2f}. The last number needs care, because that transition "
+    f"{np.sqrt(min(sizes) / max(sizes)):.2f}. The factor for $n = 1.1$ needs care, because that transition "
     f"also moves: at load {alphas[2]:.2f}, the stable share is {fractions[0, 2]:.0%} in the smallest "
     f"networks with $n = 1.1$, and {fractions[-1, 2]:.0%} in the largest."
 )
@@ -282,8 +285,9 @@ say(
 #
 # *Dynamic mode decomposition* ([Schmid, 2010](../book/bibliography.md)) fits a linear map to pairs
 # of snapshots of a fluid flow, or of any other system, and reads its eigenvalues as the system's
-# modes. Put $N$ snapshots of $P$ sensors in the rows of $Y$, and the snapshots one step later in
-# $X$. The least-squares map is $Y^+ X$.
+# modes. The paper suggests it as a use for the law, and here we try that. Put $N$ snapshots of $P$
+# sensors in the rows of $Y$, and the snapshots one step later in $X$. The least-squares map is
+# $Y^+ X$.
 #
 # Suppose that each sensor merely relaxes, keeping a fraction $a$ of its value at each step, while
 # noise holds its variance steady. Then $\tau = a$ and $\rho = 1$. The true eigenvalues all equal
@@ -319,7 +323,7 @@ show(
     "mode-decomposition",
     caption=f"Modes fitted to {n_sensors} sensors, from independent pairs of snapshots (one fit "
     "per panel). Orange rings mark the true oscillation. The other modes are noise, and fill the "
-    "dotted disc of Eq. (3.2). Those outside the solid unit circle appear to grow, although nothing "
+    "dashed disc of Eq. (3.2). Those outside the solid unit circle appear to grow, although nothing "
     "in the system does.",
     alt="Three eigenvalue clouds that shrink with more data, exposing a pair of true modes.",
 )
@@ -327,8 +331,8 @@ show(
 # %% [markdown]
 # ## Explore
 #
-# Correlation moves the disc to the right and shrinks it. Load only inflates it. Find the load at
-# which it crosses zero, for each correlation.
+# Correlation moves the disc sideways, and shrinks it as $|\tau|$ grows. Load only inflates it. Find
+# the load at which it crosses zero, for each correlation.
 
 
 # %% tags=["hide-input"]
@@ -338,8 +342,8 @@ def draw_spectrum(load, correlation):
     fig, ax = panels(height=3.6)
     draw_disc(ax, values, (left + right) / 2, (right - left) / 2)
     ax.axvline(0, color=COLORS["simulation"], linewidth=1)
-    ax.set_xlim(-leak - 2 * scale_ratio, -leak + 2 * scale_ratio)
-    ax.set_ylim(-1.3 * scale_ratio, 1.3 * scale_ratio)
+    ax.set_xlim(-leak - 2.5 * scale_ratio, -leak + 2.5 * scale_ratio)
+    ax.set_ylim(-1.8 * scale_ratio, 1.8 * scale_ratio)
     critical = circular_law.critical_load(correlation, scale_ratio, leak)
     ax.set(xlabel=r"Re $\lambda$", ylabel=r"Im $\lambda$")
     ax.set_title(rf"$\lambda_+ = {right:.2f}$, $\alpha_S = {critical:.2f}$")
@@ -349,7 +353,7 @@ def draw_spectrum(load, correlation):
 explore(
     draw_spectrum,
     alt="A disc of eigenvalues beside the imaginary axis.",
-    load=Slider("load α", [0.1, 0.2, 0.3, 0.4, 0.5, 0.6], start=0.2),
+    load=Slider("load α", [0.03, 0.1, 0.2, 0.3, 0.45, 0.6, 0.75], start=0.2),
     correlation=Slider("correlation τ", [-0.4, 0.0, 0.5, 0.9], start=0.5),
 )
 
@@ -387,6 +391,7 @@ say(
 # %% tags=["solution"]
 shape = (2, 1000, 300)
 ensembles = {
+    "Gaussian": rng.standard_normal(shape),
     "binary": rng.choice([-1.0, 1.0], shape),
     "log-normal": au.lognormal_patterns(2000, 300, cv, rng=rng).reshape(shape) - 1,
 }
@@ -394,9 +399,11 @@ radii = {
     name: np.abs(np.linalg.eigvals(np.linalg.pinv(Y) @ X)).max()
     for name, (X, Y) in ensembles.items()
 }
+predicted = circular_law.disc_radius(0.3, 0.0, 1.0)
+excesses = ", ".join(f"{radius / predicted - 1:+.0%} for {name}" for name, radius in radii.items())
 say(
-    f"The predicted radius is {circular_law.disc_radius(0.3, 0.0, 1.0):.2f}. At $N = 1000$, binary "
-    f"entries give {radii['binary']:.2f} and log-normal ones give {radii['log-normal']:.2f}."
+    f"At $N = 1000$, the farthest eigenvalue differs from the predicted radius by {excesses} "
+    "entries. The first shows how blurred the edge is even when the law's assumptions hold."
 )
 
 # %% [markdown]

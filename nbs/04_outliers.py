@@ -73,6 +73,12 @@ SYMBOLS = {kind: rf"$\lambda_\mathrm{{{kind}}}$" for kind in KINDS}
 
 # %% [markdown]
 # ## The spectrum of a network
+#
+# Here is what we have to explain. Most eigenvalues of a Jacobian form a cloud, the *bulk*, whose
+# right edge is $\lambda_\mathrm{bulk}$. The *average outlier* $\lambda_\mathrm{ave}$ belongs to a
+# change of all rates together, and the *memory outlier* $\lambda_\mathrm{mem}$ to a change along
+# the pattern. Note the scales of the axes: with the default parameters the bulk is a thin sliver,
+# not a disc. The paper uses the circular law only for its right edge.
 
 # %%
 activation = au.Activation(exponent, smoothness, threshold)
@@ -151,7 +157,7 @@ record(
 # rate in the pattern whose stability we are testing. The two are independent.
 #
 # The paper's approximation is to treat all these entries as independent and Gaussian, keeping only
-# their covariances:
+# their covariances. In its subscripts, $f$ stands for the entry $d(r')\, v(r)$:
 #
 # $$
 # \begin{aligned}
@@ -177,8 +183,10 @@ record(
 #   {c_{rr} c_{f\!f} - c_{rf}^2 + (c_{rr} - c_{rf})^2}. \tag{4.4}
 # $$
 #
-# Two things have been left out. The entries do not have mean zero, and one column of $R$, the
-# pattern itself, is not independent of $D$. Each of these can pull one eigenvalue out of the bulk.
+# Three things have been left out. As the paper points out, all entries of a row share one gain,
+# which changes the bulk itself (see exercise 2). The entries do not have mean zero. And one column
+# of $R$, the pattern itself, is not independent of $D$. Each of the last two can pull one
+# eigenvalue out of the bulk.
 #
 # ## The average outlier
 #
@@ -205,13 +213,14 @@ record(
 #
 # Suppose that $\phi$ is a straight line, $\phi(r) = a r + b$. Then
 # $J \mathbf r = (a - 1) \mathbf r + b \mathbf 1$, which is nearly the equation of an eigenvector.
-# Adding a multiple of $\mathbf 1$ absorbs the last term:
+# If $J \mathbf 1 = \lambda_\mathrm{ave} \mathbf 1$, as we assumed above, adding a multiple of
+# $\mathbf 1$ absorbs the last term:
 #
 # $$
-# J (\mathbf r + c \mathbf 1) = (a - 1)\, \mathbf r + (b + c \lambda_\mathrm{ave})\, \mathbf 1.
+# J (\mathbf r + \kappa \mathbf 1) = (a - 1)\, \mathbf r + (b + \kappa \lambda_\mathrm{ave})\, \mathbf 1.
 # $$
 #
-# With $c = b / (a - 1 - \lambda_\mathrm{ave})$, the right side is $(a - 1)(\mathbf r + c \mathbf 1)$.
+# With $\kappa = b / (a - 1 - \lambda_\mathrm{ave})$, the right side is $(a - 1)(\mathbf r + \kappa \mathbf 1)$.
 # In general $\phi$ is not straight. The paper takes $a$ from a linear regression, and uses the
 # correlation to judge the fit:
 #
@@ -238,9 +247,9 @@ record(
 # The cut at 0.95 is the paper's convention. All of this takes a few lines of numpy.
 
 # %%
-z = np.linspace(-12, 20, 4001)
-weight = stats.norm.pdf(z) * (z[1] - z[0])
 s = np.sqrt(np.log(1 + cv**2))
+z = np.linspace(-1, 1, 4001) * (10 + 2 * s / exponent)  # wide enough for the tails
+weight = stats.norm.pdf(z) * (z[1] - z[0])
 r = np.exp(s * z - s**2 / 2)
 v, d = activation.inverse(r), activation.gain(r)
 
@@ -284,6 +293,7 @@ for ax, (spread, *parameters) in zip(axes.flat, np.reshape(examples, (6, 4)), st
     draw_spectrum(ax, network, stability.predict(example, load, spread))
     title = "CV = {:g}, $n$ = {:g}\n$\\sigma$ = {:g}, $\\theta$ = {:g}"
     ax.set_title(title.format(spread, *parameters), fontsize=10)
+fig.get_layout_engine().set(hspace=0.08)
 fig.supxlabel(r"Re $\lambda$")
 fig.supylabel(r"Im $\lambda$")
 add_key(fig)
@@ -368,8 +378,8 @@ table(["Eigenvalue", "Networks kept", "Median absolute error", "Within ±1", "Ri
 # %% [markdown]
 # ## The threshold
 #
-# Both outliers depend linearly on $\theta$, through $v = g^{-1}(r) + \theta$. Setting each to zero
-# gives the threshold at which it changes sign:
+# Both formulas for the outliers are linear in $\theta$, through $v = g^{-1}(r) + \theta$. Setting
+# each to zero gives the threshold at which it changes sign:
 #
 # $$
 # \begin{aligned}
@@ -380,12 +390,12 @@ table(["Eigenvalue", "Networks kept", "Median absolute error", "Within ±1", "Ri
 # $$
 #
 # The first is an upper bound. So is the second, as long as the gain rises with the rate, which it
-# does for $n \ge 1$. Stability calls for a low threshold, and by Eq. (2.12) a low threshold means
-# inhibitory weights on average.
+# does for $n \ge 1$. So stability calls for a low threshold. By Eq. (2.12), lowering the threshold
+# makes the weights more inhibitory.
 #
 # Can the threshold be too low? Eq. (4.3) says that it can, because $c_{f\!f}$ grows as $\theta^2$.
-# But look at what $\theta$ does to the weights. It adds $\theta\, \mathbf 1 \mathbf 1^\top$ to $V$,
-# and so a matrix of rank one to $W$. Such a change can move an outlier, but it cannot move a bulk of
+# But look at what $\theta$ does to the weights. It adds the same number to every entry of $V$, and
+# so a matrix of rank one to $W$. Such a change can move an outlier, but it cannot move a bulk of
 # many eigenvalues. The formula has counted a shared offset as if it were independent noise.
 
 # %% tags=["hide-input"]
@@ -425,15 +435,17 @@ record(
 say(
     f"Between $\\theta = -8$ and $-1$, the predicted edge of the bulk moves by "
     f"{predicted_shift:.2f}, and the measured one by {measured_shift:.2f}. "
-    "[Chapter 7](07_cavity_theory.ipynb) builds a theory that respects this argument."
+    f"The memory outlier should move by {np.ptp(curves[low, 2]):.2f}, and moves by "
+    f"{np.ptp(dots[low, 2]):.2f}. Its formula rests on $\\tau_\\mathrm{{mem}} \\approx 1$, which a low "
+    "threshold spoils. [Chapter 7](07_cavity_theory.ipynb) accounts for both."
 )
 
 # %% [markdown]
 # ## Two ways to fail
 #
 # The paper offers a picture of why $n \approx 1$ is special. Above 1, a neuron's gain rises with
-# its rate, so a pattern that is scaled up amplifies itself. Below 1, the gain is highest at low
-# rates, so the quiet neurons overreact to small changes in the pattern's shape.
+# its rate, so a pattern that is scaled up amplifies itself. Below 1, the gain is highest just above
+# the bend, so the neurons with modest rates overreact to small changes in the pattern's shape.
 #
 # To see this, perturb a stored pattern in one of two ways, with $\varepsilon = 0.1$:
 #
@@ -486,7 +498,11 @@ table(
         for k, name in enumerate(["scale", "direction"])
         for row in (
             [name, "initial growth rate of the distance", *[f"{x:+.2f}" for x in growth[k]]],
-            [name, "neurons that move away", *[f"{x:.0%}" for x in outwards[k]]],
+            [
+                name,
+                f"dots that move away, of {targets.size:,}",
+                *[round(x * targets.size) for x in outwards[k]],
+            ],
         )
     ],
 )
@@ -538,10 +554,10 @@ explore(
 # spectrum of $J$ by hand. Are the patterns stable?
 
 # %% [markdown] tags=["solution"]
-# Now $D = I$ and $V = R + \theta\, \mathbf 1 \mathbf 1^\top$, so
-# $R^+ D V = I + \theta\, (R^+ \mathbf 1) \mathbf 1^\top$. A change of rank one leaves $P - 1$ of
+# Now $D = I$ and $V = R + \theta\, \mathbf 1_N \mathbf 1_P^\top$, so
+# $R^+ D V = I + \theta\, (R^+ \mathbf 1_N) \mathbf 1_P^\top$. A change of rank one leaves $P - 1$ of
 # the eigenvalues at 1, so $J$ has $P - 1$ eigenvalues at exactly zero. One more is at
-# $\theta\, \mathbf 1^\top R^+ \mathbf 1 \approx \theta$, and the other $N - P$ are at $-1$.
+# $\theta\, \mathbf 1_P^\top R^+ \mathbf 1_N \approx \theta$, and the other $N - P$ are at $-1$.
 #
 # The patterns are marginal. Any weighted average of them is a fixed point too, so the network
 # cannot tell them apart. Memories need some curvature in the activation function.
@@ -585,6 +601,5 @@ say(
 #   outlier.
 # - The outliers put an upper bound on the threshold, and the memory outlier rules out exponents
 #   much above 1.
-# - The formula for the bulk ignores that a neuron has one gain for all its inputs, and is the least
-#   accurate of the three. [Chapter 5](05_phase_diagrams.ipynb) shows how far the theory gets
-#   nonetheless.
+# - The formula for the bulk sets aside that a neuron has one gain for all its inputs, and pays for
+#   it in accuracy. [Chapter 5](05_phase_diagrams.ipynb) shows how far the theory gets nonetheless.

@@ -16,7 +16,7 @@
 #
 # With the default parameters the answer is a narrow ridge. The exponent must be close to 1, the
 # smoothness moderate, and the threshold below a bound. The ridge rises as the patterns become more
-# variable. The paper's theory finds its outline, but misplaces its summit.
+# variable. The paper's theory finds its outline but, as its authors say, not its summit.
 #
 # You will learn
 #
@@ -206,13 +206,15 @@ show(
 )
 
 # %% [markdown]
-# With the default parameters, each boundary has its own cause. Below $n = 1$, the bulk is unstable
-# from the start (blue). Above it, the memory outlier is (orange). On the ridge the same outlier caps
-# the threshold, and it does so before the average outlier (green) can.
+# With the default parameters, each boundary has its own cause. Below an exponent that falls from 1
+# as $\sigma$ grows, the bulk is unstable at any load (blue). A little above $n = 1$ the memory
+# outlier is (orange), unless the threshold is low. On the ridge the same outlier caps the
+# threshold, and it does so before the average outlier (green) can.
 #
-# Look also at the pale regions without hatching, at large $n$ or $\sigma$. There the theory permits
-# stability and the networks have almost none. Either $\lambda_\mathrm{mem}$ is predicted too low, or
-# $\tau_\mathrm{mem}$ has fallen below 0.95 and Eq. (4.8) no longer listens to it.
+# Look also at the pale regions without hatching, at large $\sigma$, or at large $n$ and low
+# $\theta$. The paper draws attention to them: there the theory permits stability and the networks
+# have almost none. Either $\lambda_\mathrm{mem}$ is predicted too low, or $\tau_\mathrm{mem}$ has
+# fallen below 0.95 and Eq. (4.8) no longer listens to it.
 #
 # ## Measuring a critical load
 #
@@ -304,8 +306,8 @@ record(
 # %% [markdown]
 # Why should some smoothness help? Exercise 1 of [chapter 4](04_outliers.ipynb) showed that a
 # perfectly linear network is marginal. Smoothing lowers the gain of the quiet neurons, which pulls
-# the bulk to the left. Too much of it makes the activation function convex over the whole range of
-# the rates, and then the network behaves as if $n$ were above 1.
+# the bulk to the left. Too much of it spreads the bend over the whole range of the rates, and then
+# the network behaves as if $n$ were above 1.
 #
 # ## Optimal parameters, and the mean rate
 #
@@ -319,15 +321,15 @@ record(
 # multiplies every voltage by $k^{1/n}$. The weights change by $k^{1/n - 1}$ and the gains by the
 # inverse factor, so the Jacobian stays exactly the same.
 #
-# The best critical load therefore cannot depend on the mean rate, and the best $\sigma$ and $\theta$
-# must scale with it. For *given* neurons, however, doubling the mean rate is like halving their
-# smoothness. With the defaults, the search below takes about a minute.
+# The best critical load therefore cannot depend on the mean rate, and the best $\sigma$ and
+# $\theta$ must scale with it. For *given* neurons, however, doubling the mean rate is like dividing
+# both $\sigma$ and $\theta$ by $2^{1/n}$. With the defaults, the search below takes about a minute.
 
 # %% tags=["hide-input"]
 # The search is densest around the ridge, but covers both sides of it and both signs of theta.
 by_distance = axes_values[0][np.abs(axes_values[0] - 1.02).argsort()]
 search_exponents = np.union1d(by_distance[:6], by_distance[8::6])
-search_thresholds = axes_values[2][::2]
+search_thresholds = np.union1d(axes_values[2][::2], -0.5)
 search_smoothness = axes_values[1][(axes_values[1] >= 1 / 8) & (axes_values[1] <= 8)]
 candidates = np.stack(
     np.meshgrid(search_exponents, search_smoothness, search_thresholds), -1
@@ -386,7 +388,7 @@ for i, color in enumerate(shades(len(means))):
 load_ax.set(ylabel=r"best $\alpha_S$", xscale="log", ylim=(0, None))
 load_ax.set_xticks(spreads, [f"{spread:g}" for spread in spreads])
 axes[1, 0].set_yscale("log")
-axes[1, 0].set_yticks(2.0 ** np.arange(-2, 5, 2), ["1/4", "1", "4", "16"])
+axes[1, 0].set_yticks(2.0 ** np.arange(-4, 5, 2), ["1/16", "1/4", "1", "4", "16"])
 for ax in axes[1]:
     ax.set_xlabel("CV")
     ax.minorticks_off()
@@ -400,8 +402,8 @@ show(
     f"candidates of which {n_finalists} are measured again. "
     f"The winner is then simulated afresh, with a standard error of about {np.median(best_errors):.3f}. "
     "Dotted: Eq. (4.8), for a mean rate of 1. In **(b–d)**, bars and shading span the parameters "
-    "within 97.5% of the optimum. That margin is close to the error of a simulation, so the bars "
-    "are only indicative.",
+    "that reach 97.5% of the optimum. That margin is close to the error of a simulation, so the "
+    "bars are only indicative. The grid ends at $\\sigma = 1/16$ and $\\theta = -6$.",
     alt="Four panels against CV: the best load, exponent, smoothness and threshold.",
 )
 
@@ -431,8 +433,29 @@ say(
 )
 
 # %% [markdown]
-# The simulated threshold has no sharp optimum. As [chapter 4](04_outliers.ipynb) explained, it
-# cannot move the bulk, so any value that keeps the outliers away does about equally well.
+# As the paper observes, the threshold has no sharp optimum. It cannot move the bulk
+# ([chapter 4](04_outliers.ipynb)), so any value that keeps the outliers away does about equally well.
+# Most such values make the weights inhibitory on average. Must they be? We try a few, up to the
+# bound.
+
+
+# %% tags=["remove-input"]
+def at_threshold(threshold, rng):
+    act = au.Activation(exponent, smoothness, threshold)
+    result = experiments.critical_load(act, cv, n_neurons, tolerance=tolerance / 2, rng=rng)
+    R = au.lognormal_patterns(n_neurons, n_neurons // 4, cv, rng=rng)
+    row_sum = au.store(R, act, self_coupling=True).weights.sum() / n_neurons
+    return f"${threshold:g}$", f"${row_sum:+.1f}$", f"${result.load:.2f} \\pm {result.error:.2f}$"
+
+
+table(
+    [r"Threshold $\theta$", "Mean row sum at load 1/4", rf"$\alpha_S$ at CV = {cv:g}"],
+    experiments.sweep(at_threshold, experiments.grid(threshold=[-6, -2, -0.5, 0]), seed),
+)
+
+# %% [markdown]
+# With the default parameters they need not. Just under the bound, a slightly excitatory network does
+# about as well.
 #
 # ## Does self-coupling matter?
 #
@@ -550,8 +573,8 @@ table(
 # %% [markdown]
 # ## What to take away
 #
-# - Stable memory needs nearly linear neurons, some smoothness, and a threshold low enough for the
-#   network to be dominated by inhibition.
+# - Stable memory needs nearly linear neurons, some smoothness, and a threshold below a bound near
+#   zero. Nearly all such thresholds make the network inhibitory on average.
 # - More variable patterns are easier to keep stable. [Chapter 6](06_sparse_patterns.ipynb) takes
 #   this to its limit, with rates that are exactly zero.
 # - The paper's three eigenvalues explain the shape of the stable region better than its height.

@@ -26,11 +26,11 @@
 # - why, for sparse patterns, a stable Jacobian does not guarantee recall.
 
 # %% tags=["parameters"]
-n_neurons = 128  # N
+n_neurons = 128  # network size N
 active_fractions = [0.5, 0.25, 0.125]  # the values of f that are compared, each below 1
 active_fraction = 0.25  # f wherever only one is shown
 cv = 2.0  # coefficient of variation of the active rates
-exponent = 1.0  # n
+exponent = 1.0  # n, the power of the activation function
 threshold = -2.0  # theta, wherever it is not tuned
 thresholds = [-8, -4, -2, -1, -0.5, -0.25, 0, 0.5]  # the candidates when it is tuned
 sizes = [64, 128, 256]  # values of N, to see the transitions sharpen
@@ -43,7 +43,7 @@ n_searches = 3  # searches for the critical load at each exponent
 n_capacity_samples = 64  # neurons whose capacity is measured, for each curve
 n_tested = 12  # patterns per network used to tune the threshold and to test recall
 silent_margin = 0.1  # how far below threshold silent neurons are held, in the last section
-seed = 0  # of all random numbers
+seed = 0  # seed of all random draws
 
 # %% tags=["hide-input"]
 import bisect
@@ -299,7 +299,7 @@ assert np.allclose([m, np.exp(log_q / 2)], [theory.row_sum, theory.row_norm], 1e
 
 # %% [markdown]
 # Now for finite networks. We measure the mean of $m$ and the root of the mean of $q$ over neurons.
-# The paper gives no CV for its figure, and tunes the threshold. We try two settings: our usual CV and
+# The paper's caption gives no CV, and tunes the threshold. We try two settings: our usual CV and
 # threshold, and a milder pair, a quarter of each.
 
 
@@ -371,7 +371,7 @@ show(
     fig,
     "sparse-weight-moments",
     caption="**(a, b)** The sum and norm of a row of the weights in simulation (solid, with "
-    f"standard errors) and theory (dotted), at $N={n_neurons}$: the paper's Fig. S1c, d. **(c)** The "
+    f"standard errors) and theory (dotted), at $N={n_neurons}$; compare the paper's Fig. S1c, d, which has $N=256$ and a tuned threshold. **(c)** The "
     f"ratio of the two norms as the network grows, for $f={f_label(active_fraction)}$ at a quarter "
     "of capacity. **(d–f)** The same in the milder setting. Zero-diagonal weights, "
     f"$n={exponent:g}$; {n_networks} networks per point.",
@@ -512,7 +512,7 @@ show(
     "sparse-capacity",
     caption="The fraction of neurons whose constraints can all be met (solid), and the predicted "
     "capacity (dotted), for different **(a)** active fractions, **(b)** sizes and **(c)** other "
-    f"parameters: the paper's Fig. S1e, f and its insets. Unless labelled otherwise, $N={n_neurons}$, "
+    f"parameters: compare the paper's Fig. S1e, f and its insets, which count patterns. Unless labelled otherwise, $N={n_neurons}$, "
     rf"$f={f_label(active_fraction)}$, CV $={cv:g}$, $n={exponent:g}$ and $\theta={threshold:g}$. "
     f"Zero-diagonal weights; {n_capacity_samples} independent neurons per curve.",
     alt="Curves that fall from one to zero as the load passes the predicted capacity.",
@@ -623,7 +623,7 @@ def crossing(curve, level=0.5):
 
 def draw_transition(ax, curve, error, color, label):
     band(ax, curve[:, 0], curve[:, 1], error[:, 1], color=color, label=label)
-    ax.plot([crossing(curve)] * 2, [0, 1], ":", color=color, lw=1.2)
+    ax.plot([crossing(curve)] * 2, [0, 1], "--", color=color, lw=1)
 
 
 curves, curve_errors = mean_and_error(tuned, axis=2)
@@ -651,7 +651,7 @@ show(
     "sparse-stability",
     caption="Stability at the best threshold: the paper's Fig. S2a–d. The fraction of patterns with "
     f"a stable Jacobian **(a)** at $N={n_neurons}$ and **(b)** at $f={f_label(active_fraction)}$; "
-    r"dotted lines mark $\alpha_S$, where it falls to one half. **(c)** The best of "
+    r"dashed lines mark $\alpha_S$, where it falls to one half. **(c)** The best of "
     f"{len(thresholds)} thresholds from ${thresholds[0]:g}$ to ${thresholds[-1]:g}$, and **(d)** the "
     f"median abscissa there, over up to {n_tested} patterns, for the networks of (a). Zero-diagonal "
     f"weights, CV $={cv:g}$, $n={exponent:g}$; means and standard errors of {n_networks} networks "
@@ -691,7 +691,7 @@ record(
     abscissa_drop=known(-np.nanmin(np.diff(curves[..., 3]))),
 )
 table(
-    ["$f$", r"$\alpha_C$ (theory)", r"$\alpha_S$ (simulation)"],
+    ["$f$", r"$\alpha_C$ (theory)", r"$\alpha_S$ (best threshold)"],
     zip(
         map(f_label, active_fractions),
         map(cell, predicted),
@@ -722,9 +722,9 @@ say(" ".join(findings))
 # With $n = 1$, dense patterns cannot be stable at any threshold. Nothing is rectified, so the
 # network is linear, and every point on the straight path between two memories is a fixed point too.
 #
-# Do not read much into the wiggles of panel c. The abscissa has a broad, flat minimum in $\theta$,
-# as the explorer below shows, so a small change in the patterns can move the best threshold a
-# long way.
+# Do not read much into the wiggles of panel c. At low load the abscissa has a broad minimum in
+# $\theta$, as the explorer below shows, so a small change in the patterns can move the best
+# threshold a long way. The minimum narrows and moves towards zero as the load grows.
 #
 # ## The best exponent
 #
@@ -784,11 +784,11 @@ for index, (f, color) in enumerate(zip(active_fractions, f_colors, strict=True))
         "marker": "o",
         "ms": 8 - 1.8 * min(index, 3),
         "lw": 1,
-        "label": f_label(f),
+        "label": f"$f$ = {f_label(f)}",
     }
     summary.plot(cvs, best_exponents[:, index], **style)
 summary.set(xlabel="CV", ylabel="best exponent", ylim=(0, None))
-summary.legend(title="$f$", loc="lower right")
+fig.legend(loc="outside upper center", ncols=len(active_fractions))
 for ax in axes[:, 0]:
     ax.set_ylabel(ax.get_ylabel() or r"critical load $\alpha_S$")
 for ax in axes.flat[len(cvs) + 1 :]:
@@ -827,15 +827,17 @@ say(" ".join(findings))
 # %% [markdown]
 # Two effects compete. For binary patterns (CV $=0$) every active rate is 1, so the weights do not
 # depend on $n$ and every gain in Eq. (6.7) equals $n$: the flatter the activation function, the
-# better. When rates vary, a small $n$ backfires. The targets $r^{1/n}$ spread out, which needs
-# large weights, and the weakest neurons have enormous gains.
+# more stable the Jacobian. (The next section adds a condition.) When rates vary, a small $n$
+# backfires. The targets $r^{1/n}$ spread out, which needs large weights, and the weakest neurons
+# have enormous gains.
 #
 # ## A caution: neurons at threshold
 #
 # This section goes beyond the paper. We gave silent neurons zero gain, which is right if they are
 # *below* threshold. But the minimal-norm weights leave many of them exactly *at* it, on the kink of
-# Eq. (6.1). For $n \le 1$ there is no derivative there. The slightest push wakes some of these
-# neurons, and Eq. (6.7) knows nothing of their feedback.
+# Eq. (6.1). For $n \le 1$ there is no derivative there, and for $n < 1$ the slope just above is
+# infinite. The slightest push wakes some of these neurons, and Eq. (6.7) knows nothing of their
+# feedback.
 #
 # So we test the dynamics directly. We disturb each active rate by about 1%, and ask whether the
 # network ends up closer to the pattern than it started. Then we repeat the test with weights that
@@ -881,7 +883,7 @@ for depth, column, color, label in cases:
     axes[0].semilogy(times, nudge(few, depth, seed)[1], color=color, lw=0.8)
     returned = outcome[:, column + 1], outcome_error[:, column + 1]
     band(axes[1], outcome[:, 0], *returned, color=color, label=f"returns, {label}")
-    axes[1].plot(outcome[:, 0], outcome[:, column], ":", color=color, label=f"stable $J$, {label}")
+    axes[1].plot(outcome[:, 0], outcome[:, column], "--", color=color, label=f"stable $J$, {label}")
 axes[0].set(xlabel=r"time $t / \tau$", ylabel="relative distance from pattern", ylim=(1e-4, 10))
 axes[1].set(xlabel=r"load $\alpha$", ylabel="fraction of patterns", xlim=(0, None))
 fig.legend(loc="outside upper center", ncols=2)
@@ -891,7 +893,7 @@ show(
     "sparse-margin",
     caption="**(a)** The distance from a pattern after a 1% nudge, at load "
     f"{few.shape[1] / n_neurons:.2f}, without a margin (orange) and with one (blue). **(b)** The "
-    "fraction of patterns to which the network returns (solid), and with a stable Jacobian (dotted). "
+    "fraction of patterns to which the network returns (solid), and with a stable Jacobian (dashed). "
     f"Zero-diagonal weights, $N={n_neurons}$, $f={f_label(active_fraction)}$, CV $={cv:g}$, "
     rf"$n={exponent:g}$, $\theta={threshold:g}$; up to {n_tested} patterns in each of {n_networks} "
     "networks per load.",
@@ -922,9 +924,9 @@ say(text)
 # %% [markdown]
 # ## Explore
 #
-# Raise the load and watch the spectrum spread. Then move the threshold. Over a wide range it hardly
-# changes the rightmost eigenvalue, but one eigenvalue of each pattern escapes if it is too high, and
-# the edge of the cloud crosses zero if it is too low.
+# Raise the load and watch the spectrum spread. Then move the threshold. One eigenvalue of each
+# pattern escapes if it is too high, and the edge of the cloud crosses zero if it is too low. The
+# room between the two shrinks with the load.
 
 
 # %% tags=["hide-input"]
@@ -1006,7 +1008,8 @@ table(["load", r"$H(\theta_0)$", "measured", "constraints per weight"], rows)
 # On the active neurons $W \mathbf r = \theta + \mathbf r^{1/n}$. Multiplying by the gains of
 # Eq. (6.7) gives $J \mathbf r = (n - 1)\,\mathbf r + \theta\,\mathbf d$, where $\mathbf d$ is the
 # vector of gains. At $\theta = 0$ the eigenvalue is $n - 1$, so only $n < 1$ can be stable. A
-# negative threshold adds a term that opposes a scaling up of the pattern.
+# negative threshold adds a term that opposes a scaling up of the pattern. The paper makes this
+# argument for dense patterns.
 
 # %% tags=["solution"]
 rows = []
@@ -1024,7 +1027,7 @@ table(["$n$", "eigenvalue along the pattern"], rows)
 #   therefore exceeds one pattern per neuron, and depends on $f$ alone.
 # - Stability is decided among the active neurons. With the default parameters it ends at a
 #   fraction of the capacity, later for sparser patterns, and is best at a negative threshold.
-# - Nearly binary patterns favour a sublinear activation function, and widely varying rates a
-#   linear or slightly supralinear one.
+# - Judged by the Jacobian, nearly binary patterns favour a sublinear activation function, and
+#   widely varying rates a linear or slightly supralinear one.
 # - Minimal-norm weights leave silent neurons on the kink of the activation function, where the
 #   Jacobian can mislead. Store them with a `silent_margin` if you want recall.

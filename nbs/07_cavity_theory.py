@@ -13,11 +13,12 @@
 #
 # Can we predict how many memories are stable, without building the network? The paper's theory, in
 # [chapter 4](04_outliers.ipynb), finds the three kinds of eigenvalue that matter. But it treats the
-# entries of the Jacobian as independent, and they are not: one neuron's gain scales a whole row.
+# entries of the Jacobian as independent. As the paper points out, they are not: one neuron's gain
+# scales a whole row.
 #
 # Here we keep each neuron's own gain. The theory still comes down to a few averages over one
-# neuron's rate, and with the default parameters it predicts the critical load $\alpha_S$ many times
-# more accurately.
+# neuron's rate. With the default parameters, these cut the error in the critical load $\alpha_S$
+# severalfold, and a rougher correction for finite networks removes most of the rest.
 #
 # **This chapter is the book's own extension of the paper. Its arguments are a physicist's: we check
 # them against simulation, and we do not prove them.**
@@ -156,7 +157,8 @@ show(
     rf"$\sigma = {smoothness:g}$; compare the paper's Fig. 2a. From the top row to the bottom one, "
     f"the right edge of the cavity theory's bulk stays at {edges[0]:.3f}, while the paper's "
     rf"$\lambda_\mathrm{{bulk}}$ goes from {paper_edges[0]:.3f} to {paper_edges[1]:.3f}. "
-    "The imaginary axis is stretched.",
+    rf"In the bottom row $\tau_\mathrm{{mem}} = {paper.tau_mem:.2f}$; the paper claims its "
+    r"$\lambda_\mathrm{mem}$ only above 0.95. The imaginary axis is stretched.",
     alt="Clouds of eigenvalues inside a teardrop-shaped outline, the same at two thresholds, with "
     "rings on the outliers and three vertical lines for the paper's predictions.",
 )
@@ -192,9 +194,16 @@ show(
 # u = a d - z . \tag{7.2}
 # $$
 #
-# After a change of scale, $M = \sum_i \mathbf{x}_i \mathbf{q}_i^\top$ with
-# $\mathbf{q}_i = u_i \mathbf{x}_i + b \, d_i \mathbf{y}_i$. The entries of $\mathbf{x}_i$ and
-# $\mathbf{y}_i$ are uncorrelated, with variance $1/N$.
+# Divide $M$ by $N \langle \delta r^2 \rangle$, which moves no root, and rescale the two parts:
+#
+# $$
+# \mathbf{x}_i = \frac{\delta\mathbf{r}_i}{\sqrt{N \langle \delta r^2 \rangle}}, \qquad
+# \mathbf{y}_i = \frac{\delta\mathbf{v}_i - a \, \delta\mathbf{r}_i}{b \sqrt{N \langle \delta r^2 \rangle}} .
+# $$
+#
+# Their entries are uncorrelated, with variance $1/N$. Now
+# $M = \sum_i \mathbf{x}_i \mathbf{q}_i^\top$, with
+# $\mathbf{q}_i = u_i \mathbf{x}_i + b \, d_i \mathbf{y}_i$.
 #
 # ## Remove one neuron
 #
@@ -320,8 +329,8 @@ say(
 # <summary>Without self-coupling</summary>
 #
 # The zero-diagonal weights of Eq. (1.8) have one multiplier $\gamma_i$ per neuron. The diagonal of
-# $R R^+$ is close to $\alpha$ and that of $V R^+$ to $a \alpha$, so every multiplier is close to
-# $\gamma = a \alpha / (1 - \alpha)$.
+# $R R^+$ is close to $\alpha$ and that of $V R^+$ to $a \alpha$, so for large $N$ every multiplier
+# tends to $\gamma = a \alpha / (1 - \alpha)$.
 #
 # Let $\boldsymbol\psi$ be an eigenvector of $D W$, and $\mathbf{c} = R^+ \boldsymbol\psi$. Then
 # $(z + \gamma D) \boldsymbol\psi = D (V + \gamma R) \mathbf{c}$. Solve this for $\boldsymbol\psi$,
@@ -334,7 +343,8 @@ say(
 #
 # So Eq. (7.4) holds with $k u$ in place of $u$, and Eq. (7.5) and Eq. (7.6) hold with
 # $w = k / (1 + k u G)$. The $N - P$ eigenvalues that were at $\lambda = -1$ spread out to about
-# $-1 - \gamma d$, where they do no harm.
+# $-1 - \gamma d$, where they do no harm. At high CV the multipliers still scatter widely among a
+# thousand neurons, so in a finite network this strip is longer.
 #
 # </details>
 
@@ -389,7 +399,7 @@ show(
     rf"$\tau_\mathrm{{mem}} > 0.95$; here it is {stability.predict(steeper, 0, example_cv).tau_mem:.2f}.) "
     "**(b)** The spectrum at one pattern, with the parameters of the first "
     "figure but no self-coupling. The strip to the left of $-1$ holds the $N - P$ eigenvalues that "
-    f"the outline leaves out. Both panels have $N = {n_neurons_large}$.",
+    f"the outline leaves out; the theory does not describe it, or what it does to an outlier inside it. Both panels have $N = {n_neurons_large}$.",
     alt="Left: two simulated eigenvalues rise with the load, along the cavity theory's edge and "
     "outlier. Right: a teardrop of eigenvalues, with a thin strip of others to its left.",
 )
@@ -397,9 +407,10 @@ show(
 # %% [markdown]
 # ## Finite networks: the most active neuron
 #
-# So far $N$ was infinite, and every sum over neurons was replaced by its mean. Log-normal rates
-# punish that. The sums involve squared rates, and one neuron can hold a large part of a pattern's
-# squared length, even among thousands.
+# The derivation took $N$ to be infinite, and replaced every sum over neurons by its mean. (The
+# curves above allow for a finite $N$ mainly by cutting the averages off at the typical largest of
+# $N$ rates.) Log-normal rates punish that. The sums involve squared rates, and one neuron can hold
+# a large part of a pattern's squared length, even among thousands.
 
 # %% tags=["remove-input"]
 squares = au.lognormal_patterns(n_neurons_large, 1000, cv, rng=seed) ** 2
@@ -419,14 +430,14 @@ say(
 # $$
 #
 # Far to the right $S_\mu$ is negative, and there is an eigenvalue where it changes sign. If one
-# neuron dominates the sum, that happens at $z \approx d_i v_i^\mu / r_i^\mu$. An eigenvalue
-# **detaches** from the bulk.
+# neuron dominates the sum, that happens at $z \approx d_i \, \delta v_i^\mu / \delta r_i^\mu$. An
+# eigenvalue **detaches** from the bulk.
 #
-# The gain $d_i$ belongs to the pattern under test, but the ratio $v / r$ belongs to pattern $\mu$.
-# For $n < 1$ a very high rate needs a disproportionately high voltage. If the same neuron sits on
-# the steep part of its activation function in the tested pattern, the product exceeds 1. One such
-# coincidence among the $P - 1$ other patterns makes a memory unstable, and a larger network has more
-# chances of one.
+# The gain $d_i$ belongs to the pattern under test, but the ratio $\delta v / \delta r$ belongs to
+# pattern $\mu$. For $n < 1$ a very high rate needs a disproportionately high voltage. If the same
+# neuron sits on the steep part of its activation function in the tested pattern, the product can
+# exceed 1. One such coincidence among the $P - 1$ other patterns makes a memory unstable, and a
+# larger network has more chances of one.
 #
 # So at finite $N$ we ask for the *chance* that a pattern is stable. In every sum we keep the most
 # active neuron as it is, and describe the rest by their mean and variance. The critical load is
@@ -437,9 +448,10 @@ say(
 #
 # 1. **The largest rate** of a pattern has the distribution function $F^N$, where $F$ is that of one
 #    rate. Given it, the other $N - 1$ rates are independent draws from below it.
-# 2. **The mean field.** A pattern adds $1 / S_\mu$ to the trace, so patterns with a small variance
-#    count for more. We average $a$, $\langle r \rangle$ and $\langle v \rangle$ over patterns with
-#    that weight, and solve Eq. (7.4) at the load $(P - 1) / N$.
+# 2. **The mean field.** A pattern adds a term proportional to $1 / S_\mu$ to the trace, so patterns
+#    with a small variance count for more. We average $a$, $\langle r \rangle$ and
+#    $\langle v \rangle$ over patterns with that weight, and solve Eq. (7.4) at the load
+#    $(P - 1) / N$.
 # 3. **Another pattern's pivot** depends on its largest rate, on that neuron's gain, and on the sum
 #    over the rest. The terms of that sum mostly share one sign, so we take it to be log-normal.
 # 4. **The bulk.** Pattern $\mu$ adds $\eta_\mu = s_\mu^2 / S_\mu^2$ to the factor of Eq. (7.5), where
@@ -527,7 +539,8 @@ show(
     f"have detached. **(b)** The fraction of stable patterns at $N = {n_neurons_small}$, from four "
     f"patterns in each of {n_networks} networks (solid, with one standard error) and from the "
     "theory (dotted). **(c)** The critical load against the network's size, drawn in the same way. "
-    "Triangles mark the theory for infinite $N$.",
+    "Triangles mark the theory for infinite $N$, which a sublinear network approaches only far "
+    "beyond this axis (see exercise 2).",
     alt="A small cloud of eigenvalues with stragglers along the real axis; stable fractions that "
     "fall with the load; and critical loads that rise with size for exponent 1 and fall otherwise.",
 )
@@ -537,7 +550,8 @@ show(
 #
 # We draw parameter sets at random, and simulate the critical load of each at two sizes. The CV, $n$
 # and $\theta$ are uniform over the ranges in the code, and $\sigma$ is uniform in its logarithm. As
-# in the paper, the simulation starts at four patterns, and anything lower counts as zero. This takes
+# in the paper, the simulation starts at four patterns, and anything lower counts as zero. These
+# ranges stop short of the smallest $\sigma$, where the cavity theory is at its worst. This takes
 # about a minute.
 
 # %%

@@ -27,11 +27,11 @@
 # - how to make unstable patterns stable without moving them.
 
 # %% tags=["parameters"]
-n_neurons = 128  # N
+n_neurons = 128  # network size N
 cv = 2.0  # coefficient of variation of the rates
-exponent = 1.0  # n
-smoothness = 1.0  # sigma
-threshold = -2.0  # theta
+exponent = 1.0  # n, the power of the activation function
+smoothness = 1.0  # sigma, the width of its bend
+threshold = -2.0  # theta, the position of its bend
 self_coupling = True  # False keeps the diagonal of the weights at zero
 loads = [0.03, 0.08, 0.14, 0.2, 0.26, 0.32, 0.4, 0.5]  # values of P / N
 silenced = [0.1, 0.25, 0.5, 0.75, 0.9]  # fractions of the neurons set to zero in a cue
@@ -42,7 +42,7 @@ n_cued = 8  # patterns cued in each network
 stabilized_neurons = 48  # N for the stabilised networks, which take longer to build
 stabilized_loads = [0.2, 0.3, 0.4, 0.5, 0.6, 0.7]  # their loads
 n_stabilized = 3  # stabilised networks at each load
-seed = 0  # of all random numbers
+seed = 0  # seed of all random draws
 
 # %% tags=["hide-input"]
 from functools import cache
@@ -301,8 +301,8 @@ if mismatch is None:
     say("No recall converged far enough for a fit, so these parameters cannot test Eq. (8.2).")
 else:
     say(
-        f"The fitted rate typically differs from the abscissa by {mismatch:.1%}. The median time "
-        f"constant of recall, $-1/\\lambda_{{\\max}}$, is {np.median(-1 / fits[:, 0]):.3g} times "
+        f"The fitted rate typically differs from the abscissa by {mismatch:.1%}. Among the recalls "
+        f"fast enough to fit, the median time constant, $-1/\\lambda_{{\\max}}$, is {np.median(-1 / fits[:, 0]):.3g} times "
         "that of a single neuron."
     )
 
@@ -424,9 +424,9 @@ if spurious.size:
 #
 # store the same patterns, because $(I - R R^+)\, R = \mathbf 0$.
 #
-# Their Jacobians differ, though. A small change of the voltages is scaled by each neuron's own
-# gain, which takes it out of the span of the patterns, to where $Y$ can act on it. The
-# more the gains vary, the better the grip. With equal gains there is none.
+# Their Jacobians differ, though. A deviation $R\mathbf u$ comes back as $D_\mu V \mathbf u$, and
+# $Y$ acts on the part of that which lies outside the span of the patterns. A linear activation
+# leaves at most one such direction, so the grip comes from the bend.
 
 # %%
 R, V = net.patterns, activation.inverse(net.patterns)
@@ -461,15 +461,15 @@ assert np.allclose(activation(other_weights @ R), R, atol=1e-6)
 # C_\mu = (I - J_\mu/2)^{-1} (I + J_\mu/2),
 # $$
 #
-# whose eigenvalues lie inside the unit circle exactly when those of $J_\mu$ have negative
-# real parts. We define $\Lambda_\mu = \ln \lVert C_\mu^k \rVert_F / k$ with $k=256$, which takes
-# eight squarings. No eigenvalue exceeds a norm, so $\Lambda_\mu<0$ proves stability. Only the span of
-# $V$ matters, so all of these matrices are $P \times P$.
+# whose eigenvalues lie inside the unit circle exactly when those of $J_\mu$ have negative real
+# parts. We define $\Lambda_\mu = \ln \lVert C_\mu^k \rVert_F / k$ with $k=256$, which takes eight
+# squarings. No eigenvalue exceeds a norm, so $\Lambda_\mu<0$ proves stability.
 #
-# Write Eq. (8.4) as $W = V L$. Then $L\mathbf r$ lists how much of
-# each pattern the network sees in a state. Silencing neuron $i$ shifts that list by $r_i$ times
-# column $i$ of $L$. The sensitivity $S$ is the squared length of this shift, summed over
-# neurons and averaged over patterns.
+# Write Eq. (8.4) as $W = V L$. Apart from $-1$, the eigenvalues of $J_\mu$ are those of the
+# $P \times P$ matrix $L D_\mu V - I$, so we can work at that size. The vector $L\mathbf r$ lists
+# how much of each pattern the network sees in a state. Silencing neuron $i$ shifts that list by
+# $r_i$ times column $i$ of $L$. The sensitivity $S$ is the squared length of this shift, summed
+# over neurons and averaged over patterns.
 #
 # A zero diagonal adds $N$ linear constraints on $Y$. The reduction to $P \times P$ is then
 # approximate, so the result is checked on the full Jacobians.
@@ -614,8 +614,8 @@ table(
 # %% [markdown] tags=["solution"]
 # The two columns would be equal if the eigenvectors were orthogonal. In general they are not, so a
 # deviation can be a small difference between large modes, which stop cancelling as they decay at
-# different rates. The worst case is therefore never below Eq. (8.2). Wherever it exceeds 1, an error
-# can grow for a while even at a stable pattern.
+# different rates. The worst case is never below Eq. (8.2), since the leading eigenvector achieves
+# that. Wherever it exceeds 1, an error can grow for a while even at a stable pattern.
 
 # %% [markdown]
 # ### Exercise 2: the price of a margin
@@ -652,4 +652,4 @@ table(["Margin", "Stable", "Norm / minimal norm", "Recalled"], rows)
 # - $\alpha_S$ is a limit of the minimal-norm weights, not of the network. Other weights store the
 #   same patterns with different Jacobians.
 #
-# [Chapter 9](09_your_patterns.ipynb) applies all this to real data.
+# [Chapter 9](09_your_patterns.ipynb) applies all this to a photograph, or to your own recordings.

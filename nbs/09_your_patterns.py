@@ -22,7 +22,7 @@ encoding = None  # its text encoding; detected if unset
 clip_negative = False  # set its negative values to zero instead of refusing them
 tile_size = 32  # side of the photograph's tiles in pixels, when there is no file
 floor = 0.001  # lower rates are raised to this fraction of the mean rate
-exponent = 1.0  # n
+exponent = 1.0  # n, the power of the activation function
 smoothness = 1.0  # sigma, in units of the mean rate; above zero
 threshold = -2.0  # theta, in units of the mean rate
 self_coupling = True  # False keeps the diagonal of the weights at zero, and is slower
@@ -34,7 +34,7 @@ margin = 0.04  # the rate of decay that stabilised weights aim for
 max_stabilized = 64  # more patterns than this are not stabilised, since the time grows as P^4
 silenced = [0.02, 0.1, 0.3]  # fractions of the neurons set to zero in a cue
 duration = 1000.0  # time allowed for recall, in units of tau
-seed = 0  # of all random numbers
+seed = 0  # seed of all random draws
 
 # %% tags=["hide-input"]
 # The whole analysis, so that the verdict can come first. It takes about 10 seconds by default.
@@ -244,7 +244,7 @@ show(
 # This chapter is a report that writes itself. To get it for your own table of firing rates, with
 # one row per neuron and one column per pattern, run
 #
-# ```
+# ```bash
 # attractor-book run 09_your_patterns -p patterns_file rates.csv --output my-report
 # ```
 #
@@ -273,11 +273,13 @@ centred = R - R.mean(axis=0)
 unit = centred / np.maximum(np.linalg.norm(centred, axis=0), 1e-9)
 correlations = unit.T @ unit
 pairs = correlations[np.triu_indices(P, 1)]
+directions = R / np.linalg.norm(R, axis=0)
+cosines = directions.T @ directions
 singular = np.linalg.svd(R, compute_uv=False)
 origin = (
     f"{literal(Path(patterns_file).name)}, whose rows were taken as {rows or 'neurons'}"
     if patterns_file
-    else "matplotlib's sample photograph, cut into tiles; each pixel of a tile is a neuron"
+    else "matplotlib's sample photograph, cropped, turned grey, shrunk, scaled to mean 1 and cut into tiles; each pixel of a tile is a neuron"
 )
 n_zeros = int((source.rates == 0).sum())
 table(
@@ -297,6 +299,11 @@ table(
             if P > 1
             else "there is only one pattern",
         ],
+        *(
+            [["Largest cosine between patterns", f"{cosines[np.triu_indices(P, 1)].max():.3f}"]]
+            if P > 1
+            else []
+        ),
         ["Largest over smallest singular value", f"{singular[0] / singular[-1]:,.1f}"],
     ],
 )
@@ -327,7 +334,7 @@ changes.append(
     else f"Applied no floor, since no rate is below {floor:g} times the mean."
 )
 say(
-    "This is everything that we did to the data.\n\n"
+    "This is everything that we did to that table.\n\n"
     + "\n".join(f"- {change}" for change in changes)
 )
 if n_zeros > 0.2 * source.rates.size:
@@ -377,10 +384,10 @@ show(
 # %% [markdown]
 # ## Which patterns are unstable, and why
 #
-# Write a small deviation from pattern $\mu$ as a mixture of the stored patterns,
-# $\delta\mathbf r = R\,\mathbf u$. The weights of Eq. (1.7) turn it into the voltages
-# $V\mathbf u$, the gains $D_\mu$ turn those into rates, and $R^+$ reads off
-# the new mixture. So the Jacobian of Eq. (1.9) acts on the $P$ coefficients as
+# Split a small deviation from pattern $\mu$ into a mixture of the stored patterns, $R\,\mathbf u$,
+# and an orthogonal remainder. The weights of Eq. (1.7) ignore the remainder, and turn the mixture
+# into the voltages $V\mathbf u$, the gains $D_\mu$ turn those into rates, and $R^+$ reads off the
+# new mixture. So the Jacobian of Eq. (1.9) acts on the $P$ coefficients as
 #
 # $$
 # \tau\,\dot{\mathbf u} = \left(R^+ D_\mu V - I\right) \mathbf u.
@@ -467,8 +474,10 @@ say(
 #
 # The theories assume independent rates. Two controls take us from the data towards that ideal.
 # Shuffling the neurons *within each pattern* removes the correlations, but each pattern keeps its
-# own rates. Shuffling *all entries* also removes the differences between patterns. What then
-# separates the data from the theories is the shape of the distribution, and the theories' own error.
+# own rates. So two nearly uniform patterns stay nearly parallel, and this control does not remove
+# every similarity. Shuffling *all entries* also removes the differences between patterns. What then
+# separates the data from the theories is the shape of the distribution, and the theories' own
+# error.
 
 # %%
 shuffles = {
@@ -537,22 +546,22 @@ fig, axes = panels(1, len(spectra), height=2.9, sharex=True, sharey=True, squeez
 for ax, (title, values) in zip(axes[0], spectra.items(), strict=True):
     values = values[values.real > min(-0.7, values.real.max() - 0.1)]
     ax.axvline(0, color=COLORS["grey"], lw=1)
-    colors = np.where(values.real < -1e-9, COLORS["bulk"], COLORS["mem"])
+    colors = np.where(values.real < -1e-9, COLORS["bulk"], COLORS["unstable"])
     ax.scatter(values.real, values.imag, s=7, c=colors, lw=0)
     ax.set(title=title, xlabel=r"Re $\lambda$")
 limits = axes[0, 0].get_xlim()
 for ax in axes[0, : 1 + ("all entries shuffled" in spectra)]:
     if outline is not None:
-        ax.plot(outline.real, outline.imag, ":", color=COLORS["cavity"])
+        ax.plot(outline.real, outline.imag, color=COLORS["cavity"], lw=1.5, zorder=3)
 axes[0, 0].set(ylabel=r"Im $\lambda$", xlim=limits)
 letter(axes)
 show(
     fig,
     "your-spectra",
-    caption=f"The right-hand part of the spectra of {count(len(sample), 'pattern')}. Orange eigenvalues "
+    caption=f"The right-hand part of the spectra of {count(len(sample), 'pattern')}. Red eigenvalues "
     "make a pattern unstable. "
     + (
-        "The dotted curve is the cavity theory's bulk for independent log-normal rates. "
+        "The purple loop, which can be very thin, is the cavity theory's bulk for independent log-normal rates. "
         if outline is not None
         else ""
     )
@@ -571,7 +580,7 @@ show(
 shape = (len(exponents), len(smoothnesses), len(thresholds))
 shares = np.reshape([share_stable(a) for a in searched[1:]], shape).max(axis=2)
 fig, ax = panels(height=2.8)
-image = ax.imshow(100 * shares, vmin=0, vmax=100, origin="lower", aspect="auto")
+image = ax.imshow(len(sample) * shares, vmin=0, vmax=len(sample), origin="lower", aspect="auto")
 for (i, j), share in np.ndenumerate(shares):
     ax.text(
         j,
@@ -584,7 +593,7 @@ for (i, j), share in np.ndenumerate(shares):
 ax.set_xticks(range(shape[1]), [f"{value:g}" for value in smoothnesses])
 ax.set_yticks(range(shape[0]), [f"{value:g}" for value in exponents])
 ax.set(xlabel=r"smoothness $\sigma$", ylabel="exponent $n$")
-fig.colorbar(image, label="stable (%)")
+fig.colorbar(image, label="stable patterns")
 show(
     fig,
     "your-activation",
@@ -635,6 +644,12 @@ say(
     + (
         " Some stable patterns are missed even from the mildest cue: their basins are small, or recall is slower than the time allowed."
         if recalled[chosen][0].sum() < n_after
+        else ""
+    )
+    + (
+        " With the given activation, stabilising has a price: fewer patterns are recalled from the worst cues."
+        if "stabilised" in recalled
+        and recalled["stabilised"][-1].sum() < recalled["minimal norm"][-1].sum()
         else ""
     )
 )
@@ -710,7 +725,7 @@ def draw(smoothness, exponent):
     left.plot(rates, tried.gain(rates), color=COLORS["simulation"], label="gain")
     left.set(xlabel="rate", ylabel="gain", ylim=(0, 1.8))
     left.legend(loc="upper left", ncols=2)
-    colors = np.where(abscissas < -1e-9, COLORS["bulk"], COLORS["mem"])
+    colors = np.where(abscissas < -1e-9, COLORS["bulk"], COLORS["unstable"])
     right.axhline(0, color=COLORS["grey"], lw=1)
     right.scatter(numbers[sample], abscissas.clip(-0.95, 9), c=colors)
     right.set_yscale("symlog", linthresh=0.01)
@@ -780,7 +795,8 @@ table(["CV of the noise", "Abscissa of the original", "Abscissa of the copy"], r
 # %% [markdown]
 # ## What to take away
 #
-# - Storing patterns is the easy part: they only have to be linearly independent.
+# - Storing patterns is the easy part: they only have to be linearly independent. (Without
+#   self-coupling, they must stay so when any one neuron is removed.)
 # - A load below $\alpha_S$ promises nothing for real data. Compare with shuffled controls to see
 #   whether the load or the structure is at fault.
 # - Judge weights by recall from damaged cues, and not by stability alone.

@@ -18,6 +18,7 @@ COLORS = {
     "bulk": "#0072B2",
     "ave": "#009E73",
     "mem": "#E68A00",
+    "unstable": "#D1341B",
     "cavity": "#C2408C",
     "paper": "#56B4E9",
     "simulation": "#222222",

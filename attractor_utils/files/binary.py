@@ -9,7 +9,6 @@ from typing import Any
 
 import numpy as np
 from scipy import sparse
-from scipy.io import loadmat, whosmat
 
 from ..extras import import_extra
 from .limits import require_bytes, require_values
@@ -45,6 +44,8 @@ def read_npy(data: bytes) -> Any:
 
 def read_mat(data: bytes, name: str | None, notes: list[str]) -> Any:
     """A numeric variable, or a field of a struct, from a .mat of version 5 to 7."""
+    from scipy.io import loadmat, whosmat  # slow to import, and rarely needed
+
     for _, shape, _ in whosmat(io.BytesIO(data)):
         require_bytes(math.prod(shape))  # even at one byte a value
     arrays = dict(_fields(loadmat(io.BytesIO(data), simplify_cells=True)))

@@ -67,10 +67,14 @@ def read_pattern_table(
         more columns than rows.
     name
         The sheet, array or variable, if there are several. A struct's field is ``"data.rates"``.
-    header, labels
-        Whether the first row, and the first column, hold names. Detected if unset.
-    decimal, encoding
-        The decimal mark and the encoding of a text file. Detected if unset.
+    header
+        Whether the first row holds names. Detected if unset.
+    labels
+        Whether the first column holds names. Detected if unset.
+    decimal
+        The decimal mark of a text file. Detected if unset.
+    encoding
+        The encoding of a text file. Detected if unset.
     clip_negative
         Set negative values, as in dF/F, to zero instead of refusing them.
     """

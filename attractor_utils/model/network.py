@@ -21,7 +21,8 @@ class Network:
     Attributes
     ----------
     patterns
-        The stored rates :math:`R`, of shape ``(n_neurons, n_patterns)``.
+        The stored rates :math:`R`, of shape ``(n_neurons, n_patterns)``. The methods name a
+        pattern by the index of its column.
     activation
         The function :math:`h`.
     weights

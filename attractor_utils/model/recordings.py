@@ -22,11 +22,15 @@ class Recording:
     ----------
     rates
         ``maximum(table[neurons][:, patterns] / scale, floor)``.
-    neurons, patterns
-        The rows and columns that were kept. The other rows never fire.
+    neurons
+        The rows that were kept. The others never fire.
+    patterns
+        The columns that were kept.
     left_out
         For each other column: ``"silent"``, ``"repeat"``, ``"dependent"`` on earlier ones, or
         ``"over capacity"``.
+    scale
+        The mean rate, by which the table was divided.
     n_floored
         How many rates were raised to the floor.
     """

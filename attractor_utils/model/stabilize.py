@@ -73,7 +73,7 @@ def stabilize(network: Network, margin: float = 0.04, robustness: float = 10.0) 
     if most < n_patterns:
         raise StabilizationError(
             f"Only {most} of {n_patterns} patterns could be made stable. Try fewer patterns, or "
-            "an activation whose gain varies more over these rates (a larger smoothness). "
+            "an activation that bends more over these rates (a larger smoothness). "
             "The best attempt is this error's .network.",
             best,
         )

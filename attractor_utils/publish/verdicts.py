@@ -47,6 +47,7 @@ class Claim:
     statement: str
     figure: str
     checks: tuple[Check, ...]
+    note: str = ""
 
     @property
     def verdict(self) -> str:
@@ -94,7 +95,7 @@ def card(claim: Claim, figure_link: str) -> str:
     return (
         f'<div class="claim {_STYLE[claim.verdict]}" id="claim-{claim.id}"><p class="claim-head">'
         f'<span class="verdict">{claim.verdict}</span>{figure_link}</p>\n\n'
-        f"{claim.statement.strip()}\n\n" + "\n".join(rows) + "\n\n</div>"
+        f"{claim.statement.strip()}\n\n" + "\n".join(rows) + f"\n\n{claim.note}\n\n</div>"
     )
 
 

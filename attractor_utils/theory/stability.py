@@ -99,7 +99,10 @@ def bulk_critical_load(activation: Activation, cv: float = 2.0, mean: float = 1.
 
 
 def critical_load(activation: Activation, cv: float = 2.0, mean: float = 1.0) -> float:
-    r"""The paper's :math:`\alpha_S`: that of the bulk, or zero if an outlier is not negative."""
+    r"""The paper's :math:`\alpha_S`: that of the bulk, or zero if an outlier is not negative.
+
+    The memory outlier counts only where ``tau_mem`` exceeds 0.95.
+    """
     outliers = predict(activation, 0.0, cv, mean)
     if outliers.ave >= 0 or (outliers.mem >= 0 and outliers.tau_mem > MEMORY_CORRELATION):
         return 0.0

@@ -18,6 +18,16 @@ document.addEventListener("DOMContentLoaded", () => {
       enlarge();
     });
   }
+  // A line may break after inline mathematics, which would strand a comma or a full stop.
+  for (const maths of document.querySelectorAll("span.math")) {
+    const mark = maths.nextSibling;
+    if (mark?.nodeType !== Node.TEXT_NODE || !/^[.,;:)]/.test(mark.data)) continue;
+    const pair = document.createElement("span");
+    pair.style.whiteSpace = "nowrap";
+    mark.splitText(mark.data.match(/^[.,;:)]+/)[0].length);
+    maths.before(pair);
+    pair.append(maths, mark);
+  }
   // An equation that a link points to may lie inside a fold.
   const reveal = () => {
     const target = document.getElementById(location.hash.slice(1));

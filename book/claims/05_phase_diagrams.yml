@@ -23,6 +23,9 @@
     - {measure: unit_smoothness_share, label: "least share of the best critical load that smoothness 1 achieves", at_least: 0.8}
 - id: optimal-threshold
   statement: The best threshold is negative, and so is the summed weight onto a neuron.
+  note: >-
+    The optimum is a plateau, and its upper end can be slightly excitatory, so the second check is
+    fragile. We added the threshold −0.5 to the search after noticing this.
   figure: optimal-parameters
   checks:
     - {measure: largest_best_threshold, label: "largest best threshold", at_most: 0}

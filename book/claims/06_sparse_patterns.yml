@@ -15,6 +15,9 @@
 
 - id: sparse-transition
   statement: At the best threshold, sparse patterns turn from stable to unstable at a critical load $\alpha_S$. The transition sharpens with $N$ and comes later for sparser patterns; dense patterns are never stable without smoothing.
+  note: >-
+    This is the stability of the Jacobian. Chapter 6 shows that recall also needs silent neurons to
+    stay a little below threshold.
   figure: sparse-stability
   checks:
     - {measure: stable_below, label: "smallest fraction stable at half the critical load, over f", at_least: 0.9}
@@ -33,6 +36,9 @@
 
 - id: sparse-exponent
   statement: For sparse patterns the best exponent is sublinear at low CV and close to 1 at high CV.
+  note: >-
+    We added the exponents 0.9 and 1.1, and a third search, after seeing results without them. The
+    verdict depends on that choice.
   figure: sparse-exponent
   checks:
     - {measure: best_exponent_low_cv, label: "largest best exponent for CV below 1", at_most: 0.9}

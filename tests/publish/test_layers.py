@@ -43,5 +43,5 @@ def test_importing_the_package_loads_only_numpy_and_scipy():
         return {name.split(".")[0] for name in output.split()} & {*packages_distributions()}
 
     # scipy itself picks up a few optional packages if they happen to be installed.
-    baseline = loaded("import scipy.integrate, scipy.io, scipy.optimize")
+    baseline = loaded("import scipy.integrate, scipy.optimize")
     assert loaded("import attractor_utils") - baseline <= {"attractor_utils"}

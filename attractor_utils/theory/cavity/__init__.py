@@ -3,10 +3,10 @@ r"""A cavity theory of stability for dense patterns, which keeps each neuron's o
 This is the book's extension of the paper. It is checked against simulation, not proved, and it
 has no fitted constant. Eigenvalues are those of the Jacobian.
 
-In every function, ``n_neurons=None`` means infinitely many neurons. If the gain is unbounded, as
-it is for an exponent above 1, that limit has a bulk with an endless thin tail. Gains are therefore
-capped at that of one neuron in a billion. Real networks approach the limit very slowly: to compare
-with one, give its size.
+Where it is the default, ``n_neurons=None`` means infinitely many neurons. If the gain is
+unbounded, as it is for an exponent above 1, that limit has a bulk with an endless thin tail. Gains
+are therefore capped at that of one neuron in a billion. Real networks approach the limit very
+slowly: to compare with one, give its size.
 """
 
 import math
