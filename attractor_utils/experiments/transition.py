@@ -99,7 +99,7 @@ def critical_load(
         belief.update(n_patterns / n_neurons, stable, votes)
         load, error = belief.estimate()
         # Zero needs more evidence: a small error there may only reflect the size of the first step.
-        if error < tolerance and (load > 0 or belief.chance_of_positive() < 0.05):
+        if error < tolerance and (load > 0 or belief.chance_of_positive() < 0.01):
             break
     return SimulatedLoad(load, error, built)
 

@@ -95,7 +95,9 @@ def bulk_critical_load(activation: Activation, cv: float = 2.0, mean: float = 1.
     r""":math:`\alpha_S^\mathrm{bulk}`, the load at which the edge of the bulk reaches zero."""
     c = _Covariances(activation, cv, mean)
     room = _difference(c.rr, c.rf)
-    return float(room**2 / (c.determinant + room**2)) if room > 0 else 0.0
+    # An almost linear network has a determinant below round-off, and a room**2 far below that.
+    determinant = max(c.determinant, _ROUND_OFF * c.rf**2)
+    return float(room**2 / (determinant + room**2)) if room > 0 else 0.0
 
 
 def critical_load(activation: Activation, cv: float = 2.0, mean: float = 1.0) -> float:

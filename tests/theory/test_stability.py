@@ -55,3 +55,10 @@ def test_an_unstable_outlier_sets_the_critical_load_to_zero():
 
 def test_the_linear_case_is_marginal():
     assert stability.critical_load(au.Activation(1, 0, -2)) == 0
+
+
+def test_the_critical_load_vanishes_as_the_network_becomes_linear():
+    loads = [
+        stability.critical_load(au.Activation(1, s, -6), 0.25) for s in np.geomspace(0.01, 0.2)
+    ]
+    assert max(loads) < 1e-3
