@@ -188,7 +188,7 @@ show(
     caption=f"Storage and stability in networks of $N = {n_neurons}$ neurons with {coupling_name} "
     "weights. **(a–c)** The rightmost eigenvalues for eight patterns, red where they are "
     "unstable. **(d)** Patterns can be stored up to $\\alpha_C = 1$, but half of them are unstable "
-    f"by $\\alpha_S = {transition.load:.2f} \\pm {transition.error:.2f}$. Each point tests "
+    f"by $\\alpha_S = {transition.load:.3f} \\pm {transition.error:.3f}$. Each point tests "
     f"four patterns in each of {n_close} networks; bands here and below are standard errors.",
     alt="Eigenvalues spread rightwards as the load grows. Below, the stable fraction of patterns "
     "falls at a lower load than the stored fraction.",

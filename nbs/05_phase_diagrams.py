@@ -445,7 +445,7 @@ def at_threshold(threshold, rng):
     result = experiments.critical_load(act, cv, n_neurons, tolerance=tolerance / 2, rng=rng)
     R = au.lognormal_patterns(n_neurons, n_neurons // 4, cv, rng=rng)
     row_sum = au.store(R, act, self_coupling=True).weights.sum() / n_neurons
-    return f"${threshold:g}$", f"${row_sum:+.1f}$", f"${result.load:.2f} \\pm {result.error:.2f}$"
+    return f"${threshold:g}$", f"${row_sum:+.1f}$", f"${result.load:.3f} \\pm {result.error:.3f}$"
 
 
 table(
@@ -565,7 +565,7 @@ def at_size(exponent, size, rng):
 
 sizes = [n_neurons // 2, n_neurons, 4 * n_neurons]
 results = experiments.sweep(at_size, experiments.grid(exponent=[1.0, 1.2], size=sizes), seed)
-cells = [f"${result.load:.2f} \\pm {result.error:.2f}$" for result in results]
+cells = [f"${result.load:.3f} \\pm {result.error:.3f}$" for result in results]
 table(
     ["", *[f"$N = {size}$" for size in sizes]], [["$n = 1$", *cells[:3]], ["$n = 1.2$", *cells[3:]]]
 )

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.special import expit
 
 from .checks import Array, FloatRangeError, finite_array, first_entry, require_range
 
@@ -65,18 +64,6 @@ class Activation:
         with np.errstate(all="ignore"):
             gain = np.where(r > 0, np.exp(log_gain(self, np.log(r))), 0.0)
         return self._held("gain", gain)
-
-    def slope(self, voltages: ArrayLike) -> Array:
-        r"""The slope :math:`g'(v - \theta)` at given voltages."""
-        v = finite_array("voltages", voltages)
-        x, n = v - self.threshold, self.exponent
-        with np.errstate(all="ignore"):
-            if self.smoothness == 0:
-                return self._held("slope", np.where(x > 0, n * np.abs(x) ** (n - 1), 0.0))
-            width = self.smoothness / math.pi
-            t = np.maximum(x / width, _EXPONENTIAL_TAIL)
-            slope = n * unchecked_rates(self, v) * expit(t) / (width * np.logaddexp(0, t))
-        return self._held("slope", slope)
 
     def _reachable(self, rates: ArrayLike) -> Array:
         r = finite_array("rates", rates, non_negative=True)

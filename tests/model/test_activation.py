@@ -27,7 +27,6 @@ def test_matches_mpmath_over_eighteen_decades(n, sigma):
     np.testing.assert_allclose(act.inverse(RATES), voltages, rtol=1e-12)
     np.testing.assert_allclose(act.gain(RATES), gains, rtol=1e-12)
     np.testing.assert_allclose(act(voltages), RATES, rtol=1e-12)
-    np.testing.assert_allclose(act.slope(voltages), gains, rtol=1e-11)
 
 
 def test_forward_is_the_printed_formula():

@@ -24,6 +24,11 @@ def test_a_near_miss_is_not_rounded_to_its_bound():
     assert "| 0.10002 |" in card(Claim("id", "", "", (Check("", 0.10002, at_most=0.1),)), "")
 
 
+def test_a_note_follows_the_checks():
+    text = card(Claim("id", "", "", (Check("rise", 1, at_least=0),), note="Fragile."), "")
+    assert text.index("rise") < text.index("Fragile.")
+
+
 def test_a_measure_that_was_never_recorded_is_an_error(tiny):
     with pytest.raises(BookError, match="measures rise"):
         read_claims(tiny / "book" / "claims" / "01_line.yml", {"raise": 1.0})
