@@ -6,6 +6,9 @@
     - {measure: diagonal_largest_shift, label: "largest change", at_most: 0.05}
 - id: mean-rate
   statement: The mean rate has a negligible effect on stability.
+  note: >-
+    With the default parameters, the second measure is within simulation error of its limit, so
+    another seed can change this verdict.
   figure: optimal-parameters
   checks:
     - {measure: mean_rate_shift_optimised, label: "largest spread of the critical load over mean rates, activation optimised for each", at_most: 0.05}
