@@ -710,7 +710,7 @@ sums = [
     for theta in (-y1, -y1 - 1)
 ]
 say(
-    f"The prediction is $\\theta = {-y1:.2f}$. There the mean row sum is {sums[0]:.2f}, and one "
+    f"The prediction is $\\theta = {-y1:.2f}$. There the mean row sum is {sums[0]:z.2f}, and one "
     f"unit lower it is {sums[1]:.2f}."
 )
 

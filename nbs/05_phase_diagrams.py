@@ -443,9 +443,13 @@ say(
 def at_threshold(threshold, rng):
     act = au.Activation(exponent, smoothness, threshold)
     result = experiments.critical_load(act, cv, n_neurons, tolerance=tolerance / 2, rng=rng)
-    R = au.lognormal_patterns(n_neurons, n_neurons // 4, cv, rng=rng)
-    row_sum = au.store(R, act, self_coupling=True).weights.sum() / n_neurons
-    return f"${threshold:g}$", f"${row_sum:+.1f}$", f"${result.load:.3f} \\pm {result.error:.3f}$"
+    samples = (au.lognormal_patterns(n_neurons, n_neurons // 4, cv, rng=rng) for _ in range(100))
+    sums = [au.store(R, act, self_coupling=True).weights.sum() / n_neurons for R in samples]
+    return (
+        f"${threshold:g}$",
+        f"${np.mean(sums):+.3f} \\pm {stats.sem(sums):.3f}$",
+        f"${result.load:.3f} \\pm {result.error:.3f}$",
+    )
 
 
 table(
@@ -454,8 +458,8 @@ table(
 )
 
 # %% [markdown]
-# With the default parameters they need not. Just under the bound, a slightly excitatory network does
-# about as well.
+# With the default parameters they need not. Just under the bound, a network whose weights sum to a
+# little above zero does about as well.
 #
 # ## Does self-coupling matter?
 #

@@ -18,7 +18,7 @@ from attractor_utils.publish.page import Page
 from attractor_utils.publish.site import Site
 from attractor_utils.publish.sources import find_chapters, tags
 
-_SLOWEST = (5, 6, 7, 2)  # started first, so that the cores finish together
+_SLOWEST = (5, 6, 7, 2, 8, 3, 4)  # started first, so that the cores finish together
 
 
 def build(root: Path, profile: str, output: Path, reuse: bool = False) -> None:
