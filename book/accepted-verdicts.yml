@@ -11,7 +11,7 @@
 04_outliers/bulk-threshold: does not hold
 04_outliers/perturbations: holds in part
 05_phase_diagrams/zero-diagonal: does not hold
-05_phase_diagrams/mean-rate: holds in part
+05_phase_diagrams/mean-rate: holds
 05_phase_diagrams/optimal-exponent: holds
 05_phase_diagrams/optimal-smoothness: holds
 05_phase_diagrams/optimal-threshold: holds

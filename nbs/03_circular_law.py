@@ -33,7 +33,7 @@ correlations = [-0.5, 0.2, 0.9]  # between matching entries, one column of panel
 correlation = 0.5  # the correlation used for the stability transition
 leak = 0.5  # c, the decay rate in -c I + X Y^+
 cv = 2.0  # coefficient of variation of the rates in the networks
-sizes = [64, 256, 1024]  # N for the stability transition
+sizes = [50, 200, 800]  # N for the stability transition
 n_samples = 32  # matrices or patterns tested at each load
 seed = 0  # seed of all random draws
 

@@ -622,11 +622,12 @@ if sizeable.any():
     )
 no_diagonal = {"n_neurons": n_neurons_small, "self_coupling": False}
 zero_diagonal_error = np.abs(
-    simulated_loads(sets, **no_diagonal)[0] - cavity_loads(sets, **no_diagonal)
+    simulated_loads(sets, 2 * tolerance, **no_diagonal)[0] - cavity_loads(sets, **no_diagonal)
 ).mean()
 say(
     f"For zero-diagonal weights at $N = {n_neurons_small}$, the cavity theory's mean error on the "
-    f"same sets is {zero_diagonal_error:.3f}. All of these errors include the simulations' own noise."
+    f"same sets is {zero_diagonal_error:.3f}. All of these errors include the simulations' own noise. "
+    f"Zero-diagonal networks are slower to test, so we stop at a standard error of {2 * tolerance:g}."
 )
 enough = n_sets >= 40 and by_paper.std() > 0 and simulated["large"].std() > 0
 record(

@@ -33,12 +33,15 @@ def build(root: Path, profile: str, output: Path, reuse: bool = False) -> None:
             print(f"Note: {job.chapter.name}.ipynb differs from the .py, which is the one we run.")
     due = [job for job in jobs if not (reuse and _is_current(job))]
     due.sort(key=lambda job: (*_SLOWEST, job.chapter.number).index(job.chapter.number))
+    cores, environment = joblib.cpu_count(), {"TQDM_DISABLE": "1"}
+    if len(due) >= 4 * cores:  # the chapters fill the cores, and more workers would only compete
+        environment["LOKY_MAX_CPU_COUNT"] = "1"
     with staging(output) as staged:
         execute(
             [replace(job, folder=staged / job.chapter.name) for job in due],
             output,
-            {"TQDM_DISABLE": "1"},
-            at_once=joblib.cpu_count(),
+            environment,
+            at_once=cores,
             on_finish=lambda job: deliver(
                 job.folder, output / "chapters" / job.folder.name, "build"
             ),

@@ -8,7 +8,7 @@
   statement: The mean rate has a negligible effect on stability.
   note: >-
     With the default parameters, the second measure is within simulation error of its limit, so
-    another seed can change this verdict.
+    another seed or grid can change this verdict. The paper profile, which adds CV = 8, misses it.
   figure: optimal-parameters
   checks:
     - {measure: mean_rate_shift_optimised, label: "largest spread of the critical load over mean rates, activation optimised for each", at_most: 0.05}
