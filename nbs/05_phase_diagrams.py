@@ -403,7 +403,8 @@ show(
     f"The winner is then simulated afresh, with a standard error of about {np.median(best_errors):.3f}. "
     "Dotted: Eq. (4.8), for a mean rate of 1. In **(b–d)**, bars and shading span the parameters "
     "that reach 97.5% of the optimum. That margin is close to the error of a simulation, so the "
-    "bars are only indicative. The grid ends at $\\sigma = 1/16$ and $\\theta = -6$.",
+    "bars are only indicative. The theory's grid ends at $\\sigma = 1/16$, the simulation's at "
+    f"$\\sigma = {search_smoothness[0]:.2g}$, and both at $\\theta = -6$.",
     alt="Four panels against CV: the best load, exponent, smoothness and threshold.",
 )
 
@@ -453,7 +454,7 @@ def at_threshold(threshold, rng):
 
 
 table(
-    [r"Threshold $\theta$", "Mean row sum at load 1/4", rf"$\alpha_S$ at CV = {cv:g}"],
+    [r"Threshold $\theta$", "Row sum at load 1/4 (100 networks)", rf"$\alpha_S$ at CV = {cv:g}"],
     experiments.sweep(at_threshold, experiments.grid(threshold=[-6, -2, -0.5, 0]), seed),
 )
 
