@@ -32,11 +32,17 @@ def is_smoke_test() -> bool:
 
 
 def render(figure: Figure, kind: str = "png", **options: Any) -> bytes:
-    """Close a figure and return it as the bytes of an image file."""
-    if is_smoke_test():
-        options["dpi"] = 100
+    """Close a figure and return it as the bytes of an image file. Its layout is then fixed."""
+    dpi = 100 if is_smoke_test() else options.get("dpi", plt.rcParams["savefig.dpi"])
+    if dpi != "figure":
+        figure.set_dpi(dpi)
     buffer = io.BytesIO()
-    figure.savefig(buffer, format=kind, **options)
+    # savefig draws a figure twice if it has a layout engine, so we run the engine and remove it.
+    with plt.rc_context({"figure.constrained_layout.use": False}):
+        if engine := figure.get_layout_engine():
+            engine.execute(figure)
+            figure.set_layout_engine(None)
+        figure.savefig(buffer, format=kind, **{**options, "dpi": figure.dpi})
     plt.close(figure)
     return buffer.getvalue()
 
@@ -66,7 +72,6 @@ def show(figure: Figure, name: str, *, caption: str, alt: str) -> None:
     if saving():
         save(f"figures/{name}.png", png)
         if os.environ.get("ATTRACTOR_PDF"):
-            figure.set_layout_engine("none")  # keep the layout of the PNG
             pdf = render(figure, "pdf", metadata={"CreationDate": None})
             save(f"figures/{name}.pdf", pdf)
     if kernel() is None:

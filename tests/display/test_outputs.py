@@ -34,6 +34,21 @@ def test_a_script_saves_a_page_wide_figure_and_prints_its_caption(output, capsys
     assert not plt.fignum_exists(figure.number)
 
 
+def test_a_shown_figure_is_laid_out_as_matplotlib_itself_would_save_it(output):
+    def crowded():
+        figure, axes = panels(1, 2)
+        figure.colorbar(axes[0].imshow(np.eye(3)), ax=axes, label="a label at the very edge")
+        axes[1].set(ylabel="two\nlines", title="a title")
+        return figure
+
+    reference = crowded()
+    reference.savefig(output / "reference.png")
+    plt.close(reference)
+    show(crowded(), "crowded", caption="", alt="")
+    shown = plt.imread(output / "figures" / "crowded.png")
+    np.testing.assert_array_equal(shown, plt.imread(output / "reference.png"))
+
+
 def test_a_figure_name_is_not_a_path():
     with pytest.raises(ValueError, match="hyphens"):
         show(plt.Figure(), "../up", caption="", alt="")
