@@ -123,7 +123,8 @@ def sweep(
                 if paths and source == SOURCE_HASH:  # a worker may have imported other code
                     disk.write(paths[index], result)
         except WorkersLostError as error:
-            kept = "the cache, so a second run goes on from there" if paths else "error.finished"
+            cached = paths and all(paths[index].exists() for index in results)
+            kept = "the cache, so a second run goes on from there" if cached else "error.finished"
             error.args = (f"{error} {len(results)} of {len(arguments)} points are kept in {kept}.",)
             error.finished = results
             raise

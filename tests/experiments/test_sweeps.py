@@ -1,7 +1,9 @@
+import errno
 import subprocess
 import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -145,3 +147,26 @@ def test_the_cache_may_start_with_a_tilde(tmp_path, monkeypatch):
     for cache in (True, "~/named"):
         experiments.sweep(in_notebook(), POINTS, n_jobs=1, cache=cache)
     assert len(list(tmp_path.glob("default/*/*"))) == len(list(tmp_path.glob("named/*/*"))) == 6
+
+
+def test_a_full_disk_leaves_no_draft_in_the_cache(tmp_path, monkeypatch):
+    def fill_up(path, contents):
+        path.touch()
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    monkeypatch.setattr(Path, "write_bytes", fill_up)
+    with pytest.warns(UserWarning, match="No space left"):
+        experiments.sweep(in_notebook(), POINTS, n_jobs=1, cache=tmp_path)
+    assert not [path for path in tmp_path.rglob("*") if path.is_file()]
+
+
+@pytest.mark.filterwarnings("ignore:Results are not being cached")
+def test_lost_workers_promise_no_cache_that_could_not_be_written(tmp_path, monkeypatch):
+    def lose_workers_after_one(tasks, n_jobs):
+        yield tasks[0].index, "first", sweeps.SOURCE_HASH
+        raise sweeps.WorkersLostError("The workers are gone.")
+
+    monkeypatch.setattr(sweeps, "on_this_machine", lose_workers_after_one)
+    (tmp_path / "file").touch()
+    with pytest.raises(ConnectionError, match=r"1 of 6 points are kept in error\.finished"):
+        experiments.sweep(in_notebook(), POINTS, cache=tmp_path / "file")

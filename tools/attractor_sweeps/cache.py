@@ -30,13 +30,15 @@ def read(path: Path) -> Any:
 
 def write(path: Path, value: Any) -> None:
     """Store a value atomically, so that a killed or concurrent run never sees half of it."""
+    draft = path.with_name(f"{uuid.uuid4().hex}.part")
     try:
         sealed = _seal(pickle.dumps(value))
         path.parent.mkdir(parents=True, exist_ok=True)
-        draft = path.with_name(f"{uuid.uuid4().hex}.part")
         draft.write_bytes(sealed)
         draft.replace(path)
     except (OSError, pickle.PickleError, AttributeError, TypeError) as error:
+        with contextlib.suppress(OSError):
+            draft.unlink()
         reason = error.strerror if isinstance(error, OSError) else error
         warnings.warn(
             f"Results are not being cached in {path.parent}: {reason}. The cache needs picklable "
