@@ -11,7 +11,7 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).parents[1]
-BASICS = {"atomic", "extras", "progress"}  # single files that every part of the helper may use
+BASICS = {"extras", "progress"}  # single files that every part of the helper may use
 MAY_IMPORT = {
     "model": BASICS,
     "weights": BASICS | {"model"},

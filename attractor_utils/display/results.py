@@ -2,10 +2,9 @@
 
 import json
 import os
+import uuid
 from pathlib import Path
 from typing import Any
-
-from ..atomic import replace_file
 
 FORMAT_VERSION = 1
 
@@ -38,7 +37,13 @@ def output_path(name: str) -> Path:
 
 def save(name: str, contents: bytes) -> None:
     """Write a file in the output folder. If that fails, an earlier file of that name is kept."""
-    replace_file(output_path(name), contents)
+    path = output_path(name)
+    draft = path.with_name(f"{uuid.uuid4().hex}.part")
+    try:
+        draft.write_bytes(contents)
+        draft.replace(path)
+    finally:
+        draft.unlink(missing_ok=True)
 
 
 def record(**values: Any) -> None:
