@@ -15,6 +15,7 @@ from typing import Any
 
 from IPython.display import display
 from matplotlib.figure import Figure
+from threadpoolctl import threadpool_limits
 
 from .outputs import is_smoke_test, kernel, render
 from .results import save, saving
@@ -75,8 +76,9 @@ class Slider:
 def explore(draw: Draw, *, alt: str, **sliders: Slider) -> None:
     """Display the figure that ``draw`` returns, with one slider for each of its arguments.
 
-    In Jupyter each move calls ``draw``. Under papermill every combination is drawn beforehand,
-    so the sliders work in a page with no kernel. A script draws the starting picture only.
+    In Jupyter each move calls ``draw``, with one BLAS thread. Under papermill every combination
+    is drawn beforehand, so the sliders work in a page with no kernel. A script draws the starting
+    picture only.
 
     Parameters
     ----------
@@ -169,7 +171,9 @@ def _widget(draw: Draw, alt: str, sliders: dict[str, Slider]) -> Any:
             for slider, control in zip(sliders.values(), controls, strict=True)
         ]
         try:
-            figure = _figure(draw, sliders, values)
+            # On small matrices, numpy's and scipy's threads only get in each other's way.
+            with threadpool_limits(1, "blas"):
+                figure = _figure(draw, sliders, values)
             picture.value = _image(_frame(figure), alt, _width(figure))
         except Exception as error:  # Jupyter hides errors in callbacks, leaving a stale picture
             picture.value = f"<pre>{html.escape(repr(error))}</pre>"

@@ -6,6 +6,7 @@ import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 import pytest
+from threadpoolctl import threadpool_info, threadpool_limits
 
 from attractor_utils import display
 from attractor_utils.display import COLORS, Slider
@@ -63,6 +64,22 @@ def test_a_continuous_slider_redraws_between_its_stops():
     box = _widget(draw, "", {"load": Slider("load", [0.1, 0.5, 0.9], start=0.5, continuous=True)})
     box.children[0].value = 0.37
     assert seen == [0.5, 0.37]
+
+
+def test_a_move_is_drawn_with_one_blas_thread_and_leaves_the_readers_setting_alone():
+    def blas_threads():
+        return {pool["num_threads"] for pool in threadpool_info() if pool["user_api"] == "blas"}
+
+    seen = []
+
+    def draw(load):
+        seen.append(blas_threads())
+        return display.panels(height=1.0)[0]
+
+    with threadpool_limits(2, "blas"):
+        before = blas_threads()
+        _widget(draw, "", {"load": Slider("load", [0.1, 0.5])}).children[0].index = 1
+        assert seen == [{1}, {1}] and blas_threads() == before
 
 
 def test_a_move_on_another_thread_is_drawn_on_the_thread_of_the_cells():
