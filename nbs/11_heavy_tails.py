@@ -510,6 +510,8 @@ for ax, (ceiling, title) in zip(axes, TITLES.items(), strict=True):
     ):
         ax.plot(line["size"], line.recipe, "o", color=color, fillstyle="none")
     ax.set(xscale="log", yscale="log", ylabel="", title=title)
+    ax.set_xticks(ladder, map(str, ladder))
+    ax.set_xticks([], minor=True)
 axes[0].set(ylabel="critical number $P_S$", ylim=(3, None))
 display.letter(axes)
 show(
